@@ -1,0 +1,1 @@
+"""Fit tuberculosis models to yearly data and forecast incidence with uncertainty."""
