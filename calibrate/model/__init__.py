@@ -1,0 +1,20 @@
+"""A model file to an immutable symbolic `Model`."""
+
+from calibrate.model.catalogue import BUILT_IN, load_model
+from calibrate.model.expression import TIME
+from calibrate.model.model import Flow, Model, Output, Preset
+from calibrate.model.parameter import Parameter, Prior
+from calibrate.model.reader import parse_model
+
+__all__ = [
+    "BUILT_IN",
+    "TIME",
+    "Flow",
+    "Model",
+    "Output",
+    "Parameter",
+    "Preset",
+    "Prior",
+    "load_model",
+    "parse_model",
+]

@@ -1,0 +1,47 @@
+"""Finding a model by its built-in name or its path."""
+
+import codecs
+from functools import cache
+from pathlib import Path
+
+from calibrate.errors import InputError, unknown
+from calibrate.model.model import Model
+from calibrate.model.reader import parse_model
+from calibrate.resources import MODELS
+
+BUILT_IN = (
+    "tb",
+    "sir",
+    "sir-demography",
+    "seir",
+    "seirs-vaccination",
+    "seirs-treatment",
+    "bseir",
+    "seir-immigration",
+    "bseir-immigration",
+)
+
+
+def load_model(model: str | Path | Model) -> Model:
+    """The built-in model of that name, or the model in the file at that path."""
+    if isinstance(model, Model):
+        return model
+    if model in BUILT_IN:
+        return _built_in(str(model))
+    path = Path(model).expanduser()
+    if not path.exists() and not path.suffix and len(path.parts) <= 1:
+        raise InputError(f"{unknown('model', str(model), BUILT_IN)} Or give a model file's path.")
+    try:
+        content = path.read_bytes()
+        utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = content.decode("utf-16" if utf16 else "utf-8-sig")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the model file's path.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: this is not UTF-8 text. Save it as UTF-8.") from None
+    return parse_model(text.replace("\r\n", "\n"), path.stem, str(path))
+
+
+@cache
+def _built_in(name: str) -> Model:
+    return parse_model((MODELS / f"{name}.toml").read_text(encoding="utf-8"), name)
