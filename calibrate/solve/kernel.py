@@ -1,0 +1,91 @@
+"""Expressions to machine code, cached on disk."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numba
+import sympy
+from platformdirs import user_cache_path
+from sympy.printing.pycode import PythonCodePrinter
+
+from calibrate.model import TIME
+from calibrate.solve.native import LANES, OPTIONS
+
+_POINTER = numba.types.CPointer(numba.float64)
+_SIGNATURE = numba.void(_POINTER, _POINTER, _POINTER, _POINTER)
+
+
+@cache
+def kernel_address(
+    expressions: tuple[sympy.Expr, ...], states: tuple[str, ...], parameters: tuple[str, ...]
+) -> int:
+    """The address of `kernel(t, y, p, out)`, which evaluates `expressions` for one block."""
+    return int(_compile(_source(expressions, states, parameters)).address)
+
+
+class _Printer(PythonCodePrinter):  # type: ignore[misc]
+    def _print_Float(self, number: sympy.Float) -> str:
+        return repr(float(number))
+
+    def _print_Integer(self, number: sympy.Integer) -> str:
+        return str(number) if abs(number) < 2**31 else repr(float(number))
+
+    def _print_Heaviside(self, step: sympy.Heaviside) -> str:
+        return f"(1.0 if {self._print(step.args[0])} > 0 else 0.0)"
+
+    def _print_exp(self, power: sympy.exp) -> str:
+        return f"exp({self._print(power.args[0])})"
+
+
+def _source(
+    expressions: tuple[sympy.Expr, ...], states: tuple[str, ...], parameters: tuple[str, ...]
+) -> str:
+    # Names become positions, so no text from a model file reaches the generated code.
+    inputs = {"t": (TIME.name,), "y": states, "p": parameters}
+    places = [(array, row, name) for array in inputs for row, name in enumerate(inputs[array])]
+    renamed = {sympy.Symbol(name): sympy.Symbol(f"{array}{row}") for array, row, name in places}
+    shared, results = sympy.cse([expression.xreplace(renamed) for expression in expressions])
+    code = _Printer().doprint
+    body = [
+        *(f"{array}{row} = {array}[{row * LANES} + lane]" for array, row, _ in places),
+        *(f"{name} = {code(value)}" for name, value in shared),
+        *(f"out[{row * LANES} + lane] = {code(v)}" for row, v in enumerate(results) if v != 0),
+    ]
+    return (
+        "import math\nfrom calibrate.solve.exponential import exp\n\n"
+        f"def kernel(t, y, p, out):\n    for lane in range({LANES}):\n"
+        + "".join(f"        {line}\n" for line in body)
+    )
+
+
+@cache  # also keeps the machine code alive
+def _compile(source: str) -> Any:
+    name = f"calibrate_kernel_{hashlib.sha256(source.encode()).hexdigest()[:24]}"
+    try:
+        return _build(source, name, _stored(source, name))
+    except Exception:  # an unwritable or damaged cache only costs time
+        return _build(source, name, None)
+
+
+def _build(source: str, name: str, path: Path | None) -> Any:
+    module = sys.modules[name] = ModuleType(name)
+    exec(compile(source, str(path or name), "exec"), vars(module))
+    return numba.cfunc(_SIGNATURE, cache=path is not None, **OPTIONS)(module.kernel)
+
+
+def _stored(source: str, name: str) -> Path:
+    """Numba caches beside a source file. A rename puts it there whole, whoever else is writing."""
+    folder = Path(os.environ.get("CALIBRATE_CACHE") or user_cache_path("calibrate"))
+    path = folder / f"{name}.py"
+    if not path.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile("w", dir=folder, delete=False) as draft:
+            draft.write(source)
+        Path(draft.name).replace(path)
+    return path

@@ -1,0 +1,64 @@
+"""What the compiled code shares: its block width, its options and its way to call a kernel."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Parameter sets advance in blocks. Each array is (quantity, LANES), so the innermost loops
+# become vector instructions.
+LANES = 32
+SOLVED, UNFINISHED, FAILED = 0, 1, 2
+
+# Only the fast-math flags that leave NaN and infinity meaningful: they mark a failed solve.
+OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
+
+
+def compiled(function: Function) -> Function:
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **OPTIONS)(function))
+    except RuntimeError:  # no folder is writable
+        return cast(Function, numba.njit(nogil=True, **OPTIONS)(function))
+
+
+def _call_kernel(_: Any, *argument_types: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address, *arrays = values
+        pointers = [
+            context.make_array(kind)(context, builder, array).data
+            for kind, array in zip(signature.args[1:], arrays, strict=True)
+        ]
+        prototype = ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers])
+        builder.call(builder.inttoptr(address, prototype.as_pointer()), pointers)
+
+    return numba.void(*argument_types), generate
+
+
+# A kernel is called by its address, so one compiled integrator serves every model.
+call: Callable[[int, Array, Array, Array, Array], None] = intrinsic(
+    lambda context, address, t, y, p, out: _call_kernel(context, address, t, y, p, out)
+)
+
+
+@compiled
+def load_block(source: Array, first: int, block: Array) -> None:
+    """Copy the columns from `first` on. Spare lanes repeat the last column."""
+    for row in range(source.shape[0]):
+        for lane in range(LANES):
+            block[row, lane] = source[row, min(first + lane, source.shape[1] - 1)]
+
+
+@compiled
+def store_block(block: Array, first: int, target: Array) -> None:
+    width = min(LANES, target.shape[1] - first)
+    for row in range(target.shape[0]):
+        columns = target[row, first:]
+        for lane in range(width):
+            columns[lane] = block[row, lane]

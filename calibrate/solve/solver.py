@@ -1,0 +1,108 @@
+"""One model, solved for many parameter sets at once."""
+
+import ctypes
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+
+from calibrate.model import TIME, Model
+from calibrate.solve.adaptive import integrate
+from calibrate.solve.breakpoints import find_breakpoints
+from calibrate.solve.kernel import kernel_address
+from calibrate.solve.native import LANES, UNFINISHED, Array
+from calibrate.solve.single import Slope, integrate_stiff
+from calibrate.solve.steady import settle
+from calibrate.solve.vectorised import vectorised
+
+TOLERANCE = 2e-7  # for each step, which holds the whole solution to 1e-6
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Axes are (time, compartment, set) and (time, set). A failed set is NaN throughout."""
+
+    states: Array
+    flows: dict[str, Array]  # each flow output, summed since the previous time
+    failed: NDArray[np.bool_]
+
+
+class Solver:
+    """Parameters are arrays of (parameter, set), with rows in the model's order."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        names = tuple(model.compartments), tuple(model.parameters)
+        self._sums = {
+            name: model.expand(output.expression)
+            for name, output in model.outputs.items()
+            if output.is_flow
+        }
+        rates = (*model.derivatives, *self._sums.values())
+        self._kernel = kernel_address(rates, *names)
+        self._start = vectorised(model, model.start)
+        self._breakpoints = vectorised(model, model.breakpoints + find_breakpoints(rates, names[0]))
+        if model.steady_start:
+            self._steady = kernel_address(_with_jacobian(model.derivatives, names[0]), *names)
+
+    def parameter_sets(self, count: int = 1) -> Array:
+        """The model's own values, repeated."""
+        return np.repeat(np.array([*self.model.values.values()], float)[:, None], count, axis=1)
+
+    def start(self, parameters: Array) -> Array:
+        """The state at time 0: NaN where it is negative or no steady state is found."""
+        states = self._start(0.0, np.empty((len(self.model.compartments), 1)), parameters)
+        states[:, (states < -1e-12 * np.abs(states).sum(axis=0)).any(axis=0)] = np.nan
+        if self.model.steady_start:
+            settle(self._steady, np.ascontiguousarray(parameters), states)
+        return states
+
+    def solve(
+        self,
+        parameters: Array,
+        times: Array,
+        start: Array | None = None,
+        tolerance: float = TOLERANCE,
+    ) -> Solution:
+        """Integrate over ascending `times`. Without `start`, the first of them must be 0."""
+        parameters, times = np.ascontiguousarray(parameters), np.array(times, float)
+        start = self.start(parameters) if start is None else np.ascontiguousarray(start)
+        size, count = start.shape
+        breakpoints = self._breakpoints(0.0, start, parameters)
+        out, status = np.empty((len(times), size + len(self._sums), count)), np.empty((1, count))
+        integrate(self._kernel, parameters, start, breakpoints, times, tolerance, out, status)
+        for stiff in np.flatnonzero(status[0] == UNFINISHED):
+            slope = self.slope(parameters[:, stiff])
+            out[..., stiff] = integrate_stiff(
+                slope, start[:, stiff], len(self._sums), breakpoints[:, stiff], times, tolerance
+            )
+        failed = (status[0] > UNFINISHED) | ~np.isfinite(out[-1]).all(axis=0)
+        if failed.any():
+            out[..., failed] = np.nan
+        flows = {name: out[:, size + row] for row, name in enumerate(self._sums)}
+        return Solution(out[:, :size], flows, failed)
+
+    def slope(self, parameters: Array) -> Slope:
+        """The rates of change for one parameter set, for integrators written in Python."""
+        rows = len(self.model.compartments) + len(self._sums)
+        blocks = [np.zeros((size, LANES)) for size in (1, rows, len(parameters), rows)]
+        blocks[2][:] = parameters[:, None]
+        kernel = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4)(self._kernel)
+        pointers = [block.ctypes.data for block in blocks]
+
+        def evaluate(time: float, state: Array) -> Array:
+            blocks[0][0, 0], blocks[1][: len(state), 0] = time, state
+            kernel(*pointers)
+            return blocks[3][: len(state), 0].copy()
+
+        return evaluate
+
+
+@lru_cache(maxsize=128)
+def _with_jacobian(
+    derivatives: tuple[sympy.Expr, ...], states: tuple[str, ...]
+) -> tuple[sympy.Expr, ...]:
+    frozen = [derivative.subs(TIME, 0) for derivative in derivatives]
+    return (*frozen, *(rate.diff(sympy.Symbol(state)) for rate in frozen for state in states))
