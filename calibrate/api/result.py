@@ -1,0 +1,78 @@
+"""What every result can do: show itself, draw itself and save itself."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
+
+import pandas as pd
+
+from calibrate.errors import unknown
+from calibrate.report.folder import write_folder
+from calibrate.report.tables import as_csv, as_workbook
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Drawings = dict[str, Callable[[], "Figure"]]
+
+
+class Result(ABC):
+    _kind: ClassVar[str]  # saving replaces an earlier result of the same kind
+
+    @abstractmethod
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table by name, the main one first."""
+
+    @abstractmethod
+    def _drawings(self) -> Drawings:
+        """How to draw each figure, the main one first."""
+
+    @property
+    @abstractmethod
+    def notes(self) -> list[str]:
+        """What a reader of the main table should know, in sentences."""
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The main table, as the command line prints it."""
+        return next(iter(self.tables().values()))
+
+    @property
+    def figures(self) -> list[str]:
+        """The names that `plot` takes."""
+        return list(self._drawings())
+
+    def plot(self, name: str | None = None) -> "Figure":
+        """The main figure, or one of `figures`."""
+        drawings = self._drawings()
+        name = name or next(iter(drawings), "")
+        if name not in drawings:
+            raise unknown("figure", name, drawings)
+        return drawings[name]()
+
+    def save(self, folder: str | Path) -> Path:
+        """Write the tables and figures to a folder, all or nothing."""
+        write_folder(Path(folder), self._kind, self._files())
+        return Path(folder)
+
+    def _files(self) -> dict[str, bytes]:
+        from calibrate.report.style import render
+
+        tables = self.tables()
+        files = {f"{name}.csv": as_csv(table) for name, table in tables.items()}
+        files["tables.xlsx"] = as_workbook(tables)
+        for name, draw in self._drawings().items():
+            figure = draw()
+            files |= {f"{name}.{kind}": render(figure, kind) for kind in ("png", "svg")}
+        return files
+
+    def __repr__(self) -> str:
+        return "\n".join([self.table.to_string(index=False, na_rep="", max_rows=60), *self.notes])
+
+    def _repr_html_(self) -> str:
+        table = self.table.to_html(
+            index=False, na_rep="", float_format="{:.5g}".format, max_rows=60
+        )
+        return table + "".join(f"<p>{escape(note)}</p>" for note in self.notes)

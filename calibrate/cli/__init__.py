@@ -1,0 +1,5 @@
+"""Arguments in, one API call, a table out. Heavy libraries load only inside a command."""
+
+from calibrate.cli.app import main
+
+__all__ = ["main"]

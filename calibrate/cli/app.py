@@ -1,0 +1,42 @@
+"""The commands, and how a fault becomes one message and an exit code."""
+
+import io
+import sys
+import warnings
+from typing import Any
+
+import typer
+
+from calibrate.cli.output import console
+from calibrate.errors import CalibrateWarning, FitError, InputError
+
+app = typer.Typer(
+    help="Fit tuberculosis models to yearly data, and forecast rates per 100,000.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in ():
+    app.command()(command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Windows pipe has no Greek
+    said: set[str] = set()
+
+    def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            console(stderr=True).print(f"Warning: {message}", soft_wrap=True)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", CalibrateWarning)
+        warnings.showwarning = show_warning
+        try:
+            app(arguments, prog_name="calibrate")
+        except (InputError, FitError, OSError) as error:
+            console(stderr=True).print(f"Error: {error}", soft_wrap=True)
+            sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,1 @@
+"""Backtests, the comparison of models and the reproduction of the papers."""

@@ -1,0 +1,25 @@
+"""Numbers as people read them."""
+
+import pandas as pd
+
+
+def number(value: float) -> str:
+    """Four significant figures, and every digit of a large number."""
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.4g}"
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """Every cell as text. What is missing is empty."""
+    return pd.DataFrame(
+        {name: [_cell(value, str(name)) for value in table[name]] for name in table}, dtype=object
+    )
+
+
+def _cell(value: object, column: str) -> str:
+    if pd.isna(value):  # type: ignore[call-overload]
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return f"{value:g}" if column in ("year", "origin", "time") else number(value)
+    return str(value)

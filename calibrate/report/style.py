@@ -1,0 +1,62 @@
+"""The one look that all figures share."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, INK, GREY = "#CC79A7", "#56B4E9", "#222222", "#777777"
+PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK, GREY)
+
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(linestyle=["-", "--", ":"]) * cycler(color=PALETTE),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 11,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#E8E8E8",
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "font.size": 10,
+    "text.parse_math": False,  # a dollar sign in a user's text is a dollar sign
+    "svg.hashsalt": "calibrate",
+}
+
+
+class _Figure(Figure):
+    """Shows itself in a notebook without pyplot, whose global state the package avoids."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png")
+
+
+@contextmanager
+def canvas(
+    panels: int = 1, columns: int = 1, size: tuple[float, float] = (7.5, 4.2)
+) -> Iterator[tuple[Figure, list[Axes]]]:
+    """A figure to draw on inside the block. `size` is that of one panel, in inches."""
+    columns = min(columns, panels)
+    rows = -(-panels // columns)
+    with mpl.rc_context(_STYLE):
+        figure = _Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+        yield figure, [figure.add_subplot(rows, columns, index + 1) for index in range(panels)]
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    """The figure as `png` or `svg`."""
+    buffer = io.BytesIO()
+    with mpl.rc_context(_STYLE):
+        figure.savefig(
+            buffer, format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else {}
+        )
+    return buffer.getvalue()
