@@ -1,0 +1,75 @@
+"""Rates with their Jacobian, and the states at which they vanish, for many sets at once."""
+
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+
+import numpy as np
+import sympy
+
+from calibrate.model import Model
+from calibrate.solve import vectorised
+from calibrate.solve.native import Array
+
+# States (compartment, set) to rates (rate, set) and their Jacobians (set, rate, compartment).
+Field = Callable[[Array], tuple[Array, Array]]
+
+
+def own_values(model: Model) -> Array:
+    """The model's parameters as an array of one set."""
+    return np.array([*model.values.values()], float)[:, None]
+
+
+def starting_states(model: Model, parameters: Array) -> Array:
+    given = vectorised(model, model.start)(0.0, np.empty((len(model.start), 1)), parameters)
+    return np.where(given.any(axis=0), np.maximum(given, 0), 1 / len(given))
+
+
+def linearised(
+    model: Model, rates: Iterable[sympy.Expr], names: Iterable[str], time: float
+) -> Callable[[Array, Array], tuple[Array, Array]]:
+    """A function of (states, parameters): the rates, and their derivatives by `names`."""
+    expanded, by = tuple(map(model.expand, rates)), tuple(names)
+    evaluate = vectorised(model, (*expanded, *symbolic_jacobian(expanded, by)))
+
+    def field(states: Array, parameters: Array) -> tuple[Array, Array]:
+        values, slopes = np.split(evaluate(time, states, parameters), [len(expanded)])
+        return values, slopes.T.reshape(-1, len(expanded), len(by))
+
+    return field
+
+
+@lru_cache(maxsize=128)
+def symbolic_jacobian(
+    rates: tuple[sympy.Expr, ...], names: tuple[str, ...]
+) -> sympy.ImmutableMatrix:
+    return sympy.ImmutableMatrix(rates).jacobian([sympy.Symbol(name) for name in names])
+
+
+def solve_each(matrices: Array, right: Array) -> Array:
+    """Solve a stack of systems. One that is singular or not finite gives NaN."""
+    with np.errstate(all="ignore"):
+        usable = np.isfinite(np.linalg.slogdet(matrices).logabsdet)
+    solutions = np.full(right.shape, np.nan)
+    solutions[usable] = np.linalg.solve(matrices[usable], right[usable])
+    return solutions
+
+
+@np.errstate(all="ignore")
+def relax(field: Field, states: Array, steps: int = 120) -> Array:
+    """Follow each state to rest, or to NaN if it finds none.
+
+    Implicit Euler steps lengthen until they are Newton's, and keep whatever the field conserves.
+    """
+    length = np.ones(states.shape[1])  # in units of the fastest time scale
+    for _ in range(steps):
+        rates, jacobians = field(states)
+        speed, total = np.abs(jacobians).max(axis=(1, 2)), states.sum(axis=0)
+        moving = np.abs(rates).sum(axis=0) > 1e-14 * speed * total
+        if not moving.any():
+            break
+        damping = (speed / length)[:, None, None] * np.eye(len(states))
+        trial = states + solve_each(damping - jacobians, rates.T[..., None])[..., 0].T
+        feasible = (trial >= -1e-14 * total).all(axis=0)
+        states = np.where(moving & feasible, np.maximum(trial, 0), states)
+        length = np.where(feasible, np.minimum(length * 8, 1e9), length / 5)
+    return np.where(moving | ~np.isfinite(speed + rates.sum(axis=0)), np.nan, states)
