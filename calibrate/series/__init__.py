@@ -1,6 +1,22 @@
-"""Any file or download to yearly series that know their unit, denominator and source."""
+"""Any file or download to yearly series that know their unit, denominator and source.
+
+`files` turns bytes into sheets of cells, `layouts` turns a sheet into published figures, and
+`joining` and `denominators` turn the figures of all sources into series.
+"""
 
 from calibrate.series.dataset import PER, SERIES_NAMES, Dataset, Series
-from calibrate.series.loading import load, malaysia_figures
+from calibrate.series.download import FetchError
+from calibrate.series.fetching import fetch
+from calibrate.series.layouts.builtin import malaysia_figures
+from calibrate.series.loading import load
 
-__all__ = ["PER", "SERIES_NAMES", "Dataset", "Series", "load", "malaysia_figures"]
+__all__ = [
+    "PER",
+    "SERIES_NAMES",
+    "Dataset",
+    "FetchError",
+    "Series",
+    "fetch",
+    "load",
+    "malaysia_figures",
+]

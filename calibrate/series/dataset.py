@@ -4,8 +4,27 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from calibrate.errors import InputError
+from calibrate.series.cells import slug
+from calibrate.series.cells.places import find_place
+from calibrate.series.wording import some, spans
+
 SERIES_NAMES = ("notifications", "incidence", "deaths")
 PER = 100_000
+USUAL_START = 2000
+
+_TABLE = [
+    "location",
+    "series",
+    "year",
+    "count",
+    "population",
+    "per_100k",
+    "lower",
+    "upper",
+    "source",
+]
+_SUMMARY = ["location", "series", "unit", "years", "gaps", "source", "denominator"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +42,22 @@ class Series:
     table: pd.DataFrame
     denominator: str
     populations: "pd.Series[float]"  # people by year on that denominator, projections included
-    usual_start: int = 2000  # the first year that a fit uses unless told otherwise
+    usual_start: int = USUAL_START  # the first year that a fit uses unless told otherwise
 
     @property
     def source(self) -> str:
         return "; ".join(self.table["source"].unique())
+
+    @property
+    def unit(self) -> str:
+        events = "deaths" if self.name == "deaths" else "cases"
+        return f"{events} per 100,000 a year"
+
+    @property
+    def gaps(self) -> list[int]:
+        """The years without a rate between the first and the last."""
+        years = set(self.table.index)
+        return sorted(set(range(min(years, default=0), max(years, default=0))) - years)
 
     def between(self, since: int | None = None, until: int | None = None) -> "Series":
         return replace(self, table=self.table.loc[since:until])
@@ -43,3 +73,58 @@ class Dataset:
     @property
     def locations(self) -> list[str]:
         return list(dict.fromkeys(series.location for series in self.series))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each place, series and year. Saved as CSV, it loads back the same."""
+        if self.measurements is not None:
+            return self.measurements.reset_index()
+        parts = [
+            series.table.reset_index().assign(location=series.location, series=series.name)
+            for series in self.series
+        ]
+        table = pd.concat(parts or [pd.DataFrame()], ignore_index=True).reindex(columns=_TABLE)
+        whole = [name for name in ("count", "population") if _is_whole(table[name])]
+        return table.astype(dict.fromkeys(whole, "Int64"))
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """What was understood: a row for each series, or for each measured column."""
+        if self.measurements is not None:
+            times = {name: values.dropna().index for name, values in self.measurements.items()}
+            return pd.DataFrame(
+                [(name, len(at), at.min(), at.max()) for name, at in times.items()],
+                columns=["series", "values", "first_time", "last_time"],
+            )
+        return pd.DataFrame(map(_summarise, self.series), columns=_SUMMARY)
+
+    def select(self, location: str | None = None, name: str | None = None) -> "Dataset":
+        """The series of one place (by name or code), of one name, or both."""
+        if location is None and name is None:
+            return self
+        chosen = self.series
+        if location is not None:
+            wanted = {slug(location), slug(find_place(location).location)}
+            chosen = tuple(s for s in chosen if wanted & {slug(s.location), slug(s.place)})
+            if not chosen:
+                present = some(self.locations, 16) or "no places"
+                raise InputError(f"The data has no place '{location}'. It has {present}.")
+        if name is not None:
+            present = some(series.name for series in chosen) or "no yearly series"
+            chosen = tuple(series for series in chosen if series.name == name.lower())
+            if not chosen:
+                raise InputError(f"The data has no series '{name}'. It has {present}.")
+        return Dataset(chosen)
+
+    def _repr_html_(self) -> str:
+        return self.summary.to_html(index=False, escape=True, max_rows=60)
+
+
+def _is_whole(values: "pd.Series[float]") -> bool:
+    known = values.dropna()
+    return bool(((known % 1 == 0) & (known < 2**53)).all())
+
+
+def _summarise(series: Series) -> tuple[str, ...]:
+    years, gaps = spans([*series.table.index, *series.gaps]), spans(series.gaps) or "none"
+    return series.location, series.name, series.unit, years, gaps, series.source, series.denominator

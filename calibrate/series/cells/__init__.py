@@ -1,0 +1,29 @@
+"""What one cell says: a number, a year, a place or a heading."""
+
+import re
+import unicodedata
+
+_SUPERSCRIPTS = re.compile(
+    "[\u00aa\u00b2\u00b3\u00b9\u00ba\u02b0-\u02b8\u1d2c-\u1d6a\u2070-\u207f]"
+)
+_PLAIN = str.maketrans(
+    dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
+    | {"\u2019": "'"}
+)
+
+
+def text(cell: object) -> str:
+    """The cell as trimmed text, with typographic forms made plain."""
+    typed = "" if cell is None else str(cell)
+    if not typed.isascii():
+        # Footnote marks go first, or normalising would turn them into digits of the number.
+        typed = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub("*", typed)).translate(_PLAIN)
+    return typed.strip()
+
+
+def slug(cell: object) -> str:
+    """The cell without case, accents or punctuation, for comparing names."""
+    letters = unicodedata.normalize("NFKD", text(cell).casefold())
+    unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return "_".join(re.findall(r"[^\W_]+", unaccented))

@@ -1,0 +1,93 @@
+"""Binary containers: zip archives, workbooks and Parquet."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import PurePosixPath
+
+from calibrate.errors import InputError
+from calibrate.series.files import limits
+from calibrate.series.files.sheet import Sheet, frame_sheet, numbered
+
+_TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xls", ".xlsx", ".ods", ".parquet", ".json"}
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+
+
+@contextmanager
+def _opening(name: str, kind: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in a Rust library is not an Exception.
+        raise InputError(
+            f"{name} cannot be opened as {kind} ({error}). Download or save it again."
+        ) from None
+
+
+def is_workbook(name: str, content: bytes) -> bool:
+    """Whether this zip is a workbook, once its unpacked size is known to be within limits."""
+    with _opening(name, "a zip or workbook"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        limits.check_bytes(name, size, limits.UNPACKED_BYTES, "unpacks to")
+        for part in archive.namelist():
+            if part.startswith("xl/worksheets/"):
+                _check_extent(name, archive.read(part))
+        return not _WORKBOOK_PARTS.isdisjoint(archive.namelist())
+
+
+def _check_extent(name: str, worksheet: bytes) -> None:
+    # A sheet is loaded as a full rectangle, so one stray cell far away would exhaust memory.
+    rows = columns = 0
+    for cell in re.finditer(rb'<c r="([A-Z]{1,3})(\d+)"[^>/]*>', worksheet):
+        column = sum((letter - 64) * 26**power for power, letter in enumerate(cell[1][::-1]))
+        rows, columns = max(rows, int(cell[2])), max(columns, column)
+    limits.check_cells(name, rows, columns)
+
+
+def members(name: str, content: bytes) -> list[tuple[str, bytes]]:
+    """The tables in a zip, without the publisher's notes on them."""
+    with _opening(name, "a zip"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        paths = {part: PurePosixPath(part) for part in archive.namelist()}
+        return [
+            (f"{name} [{path.name}]", archive.read(part))
+            for part, path in paths.items()
+            if path.suffix.lower() in _TABLE_SUFFIXES and not _is_notes(path.name)
+        ]
+
+
+def workbook_sheets(name: str, content: bytes) -> list[Sheet]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    with _opening(name, "a workbook"):
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        titles = [
+            sheet.name
+            for sheet in workbook.sheets_metadata
+            if sheet.visible == SheetVisibleEnum.Visible and not _is_notes(sheet.name)
+        ]
+        return [
+            Sheet(
+                f"{name} [{title}]" if len(titles) > 1 else name,
+                numbered(workbook.get_sheet_by_name(title).to_python(skip_empty_area=False)),
+            )
+            for title in titles
+        ]
+
+
+def _is_notes(title: str) -> bool:
+    return "metadata" in title.lower() or title.startswith(".")
+
+
+def parquet_sheet(name: str, content: bytes) -> Sheet:
+    from pyarrow.parquet import ParquetFile
+
+    with _opening(name, "Parquet"):
+        file = ParquetFile(io.BytesIO(content))
+        about = file.metadata
+        limits.check_cells(name, about.num_rows, about.num_columns)
+        size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
+        limits.check_bytes(name, size, limits.UNPACKED_BYTES, "unpacks to")
+        return frame_sheet(name, file.read().to_pandas())

@@ -1,0 +1,50 @@
+"""The table that `calibrate data` prints, read back."""
+
+import re
+from dataclasses import replace
+
+from calibrate.errors import InputError
+from calibrate.series.cells import slug, text
+from calibrate.series.cells.headings import Meaning
+from calibrate.series.dataset import SERIES_NAMES
+from calibrate.series.figures import Hints, Origin, Reading
+from calibrate.series.files.sheet import Table
+from calibrate.series.layouts.entries import entries
+from calibrate.series.layouts.typed import typed_origin
+from calibrate.series.layouts.values import figures
+from calibrate.series.layouts.who import report
+
+_MEASURES = {"per_100k": "rate"} | {
+    name: name for name in ("count", "population", "lower", "upper")
+}
+
+
+def read(table: Table, hints: Hints) -> Reading | None:
+    if not table.has("location", "series", "year", "per_100k"):
+        return None
+    location, series, year = map(table.slugs.index, ("location", "series", "year"))
+    for row in table.rows:
+        if slug(row.at(series)) not in SERIES_NAMES and text(row.at(year)):
+            raise InputError(
+                f"{table.where(row)}: the series '{text(row.at(series))}' is not one of "
+                f"{', '.join(SERIES_NAMES)}. Rename it, or remove the row."
+            )
+    found = []
+    for name in SERIES_NAMES:
+        rows = table.keep(series, name.__eq__)
+        labelled = entries(rows, {"place": location, "country": location, "year": year}, _MEASURES)
+        meanings = {label: Meaning(name, _MEASURES[slug(label)]) for label in labelled}
+        found += figures(rows, labelled, meanings, typed_origin(table), hints)
+    source = table.column("source")
+    origins = {table.where(row): _origin(table, text(row.at(source))) for row in table.rows}
+    return Reading(
+        [f if f.measure == "population" else f._replace(origin=origins[f.where]) for f in found]
+    )
+
+
+def _origin(table: Table, source: str) -> Origin:
+    if edition := re.fullmatch(r"WHO (\d{4}) report", source):
+        return report(int(edition[1]))
+    if last := re.search(r"\(WHO estimates to (\d{4})\)", source):
+        return replace(report(int(last[1]) + 1), label=source)
+    return replace(typed_origin(table), label=source or table.name)

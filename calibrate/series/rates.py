@@ -1,0 +1,60 @@
+"""A series' table: counts over the population, or rates as given, checked for sense."""
+
+import math
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+
+from calibrate.errors import InputError
+from calibrate.series.dataset import PER
+from calibrate.series.merging import Year
+
+_COLUMNS = ["count", "population", "per_100k", "lower", "upper", "source"]
+_IMPLAUSIBLE_RATE = 5_000  # far above any country's, so a unit is more likely wrong
+_IMPOSSIBLE_RATE = 20_000
+_CHECK_UNITS = 'Check the units: a population in thousands needs the header "population (\'000)".'
+
+Note = Callable[[str, str], None]  # takes a topic and a message
+
+
+def is_divided(name: str, said: Year) -> bool:
+    """Whether the rate is count over population. An estimate's count is rounded, so it is not."""
+    return "count" in said.values and (name == "notifications" or "rate" not in said.values)
+
+
+def rate_table(
+    name: str, known: Mapping[int, Year], people: Mapping[int, float], note: Note
+) -> pd.DataFrame:
+    """A row for each year whose rate is known."""
+    rows = {}
+    for year, said in known.items():
+        count, rate, lower, upper = (
+            said.values.get(measure, math.nan) for measure in ("count", "rate", "lower", "upper")
+        )
+        if is_divided(name, said) and year in people:
+            rate = count / people[year] * PER
+        if not math.isnan(rate):
+            _check(said, year, rate, note)
+            rows[year] = (count, people.get(year, math.nan), rate, lower, upper, said.origin.label)
+    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="year"), _COLUMNS)
+
+
+def _check(said: Year, year: int, rate: float, note: Note) -> None:
+    if rate > _IMPLAUSIBLE_RATE:
+        found = f"{said.where} makes {rate:,.0f} per 100,000 in {year}"
+        if rate > _IMPOSSIBLE_RATE:
+            raise InputError(f"{found}, which cannot be right for TB. {_CHECK_UNITS}")
+        note("implausible", f"{found}, far above any country's rate. {_CHECK_UNITS}")
+    stated = said.values.get("rate", rate)
+    if not math.isclose(stated, rate, rel_tol=0.02, abs_tol=0.5):
+        note(
+            "rate differs",
+            f"{said.where} gives a rate of {stated:.4g} for {year}, but its count over the "
+            f"population is {rate:.4g}, which is used.",
+        )
+    if (count := said.values.get("count", 0)) % 1:
+        note(
+            "fraction",
+            f"{said.where} has a count of {count:.12g}, which is not a whole number. "
+            "If its mark separates thousands, use --decimal.",
+        )

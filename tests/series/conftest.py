@@ -1,0 +1,50 @@
+import warnings
+from pathlib import Path
+
+import pytest
+
+from calibrate.series import load
+
+SHARED = Path(__file__).parents[2].parent / "shared" / "data"
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write text or bytes to a file of the test's own."""
+
+    def write(content, name="typed.csv"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture
+def column():
+    """One column of the first series that the sources give, by year."""
+
+    def column(name, *sources, **options):
+        return load(*sources, **options).series[0].table[name].to_dict()
+
+    return column
+
+
+@pytest.fixture
+def warned():
+    """The data set and the warnings that loading it gave."""
+
+    def warned(*sources, **options):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            data = load(*sources, **options)
+        return data, [str(warning.message) for warning in caught]
+
+    return warned
+
+
+@pytest.fixture
+def shared():
+    if not SHARED.is_dir():
+        pytest.skip("the publishers' own files are not in ../shared/data")
+    return SHARED

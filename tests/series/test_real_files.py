@@ -1,0 +1,62 @@
+"""The publishers' own downloads, where they are at hand."""
+
+import pandas as pd
+import pytest
+
+from calibrate.errors import InputError
+from calibrate.series import load
+
+BURDEN, NOTIFICATIONS = (
+    f"who/TB_{name}_2026-07-05.csv" for name in ("burden_countries", "notifications")
+)
+
+
+def test_whos_files_match_the_built_in_figures(shared):
+    data = load(shared / BURDEN, shared / NOTIFICATIONS, country="all")
+    malaysia = data.select("MYS")
+    pd.testing.assert_frame_equal(malaysia.table, load(since=2000).table, check_exact=True)
+    assert malaysia.series[0].populations[2050] == load().series[0].populations[2050]
+    assert "NAM" in data.locations
+
+
+@pytest.mark.parametrize(
+    ("name", "year", "rate"),
+    [
+        ("who/TB_burden_countries_2020-10-15.csv", 2019, 92),
+        ("who/TB_burden_countries_2025-05-18.csv", 2023, 122),
+        ("worldbank/long/sh.tbs.incd.csv", 2000, 152),
+        ("owid/incidence-of-tuberculosis-sdgs.csv", 2024, 96),
+    ],
+)
+def test_incidence(shared, column, name, year, rate):
+    assert column("per_100k", shared / name)[year] == rate
+
+
+def test_an_old_workbook(shared):
+    data = load(shared / "worldbank/API_SH.TBS.INCD_DS2_en_excel_v2.xls", country="all")
+    assert data.select("Zimbabwe").series[0].table.loc[2014, "per_100k"] == 278
+    assert "WLD" not in data.locations
+
+
+@pytest.mark.parametrize("name", ["population_malaysia", "population_malaysia_excel_resaved"])
+def test_dosm_and_the_un_match_the_built_in_figures(shared, name):
+    files = shared / f"dosm/{name}.csv", shared / "un/popproj1dt_malaysia.csv"
+    read = load("malaysia", *files).series[0].populations.loc[1980:2050]
+    pd.testing.assert_series_equal(read, load(population="dosm").series[0].populations)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("worldbank/API_SH.TBS.DTEC.ZS_DS2_en_csv_v2_895250.zip", "case detection"),
+        ("worldbank/P_Data_Extract_From_World_Development_Indicators.xlsx", "GDP"),
+        ("worldbank/api_v2_SP.POP.TOTL_page1of2.json", "page 1 of 2"),
+        ("worldbank/long/sm.pop.totl.csv", "migrant"),
+        ("owid/bcg-immunization-coverage-for-tb-among-1-year-olds.csv", "BCG"),
+        ("dosm/death_state.csv", "DOSM's deaths"),
+        (NOTIFICATIONS, "no population"),
+    ],
+)
+def test_refusals(shared, name, cause):
+    with pytest.raises(InputError, match=cause):
+        load(shared / name)
