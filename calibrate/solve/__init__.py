@@ -1,7 +1,8 @@
 """A `Model` to a compiled integrator for many parameter sets at once."""
 
+from calibrate.solve.native import Array, compiled
 from calibrate.solve.simulation import checked_start, trajectory
-from calibrate.solve.solver import Solution, Solver
+from calibrate.solve.solver import TOLERANCE, Solution, Solver
 from calibrate.solve.vectorised import vectorised
 
-__all__ = ["Solution", "Solver", "checked_start", "trajectory", "vectorised"]
+__all__ = ["TOLERANCE", "Array", "Solution", "Solver", "checked_start", "compiled", "trajectory", "vectorised"]

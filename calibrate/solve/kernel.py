@@ -50,6 +50,8 @@ def _source(
     inputs = {"t": (TIME.name,), "y": states, "p": parameters}
     places = [(array, row, name) for array in inputs for row, name in enumerate(inputs[array])]
     renamed = {sympy.Symbol(name): sympy.Symbol(f"{array}{row}") for array, row, name in places}
+    used = {symbol.name for expression in expressions for symbol in expression.free_symbols}
+    places = [place for place in places if place[2] in used]
     shared, results = sympy.cse([expression.xreplace(renamed) for expression in expressions])
     code = _Printer().doprint
     body = [

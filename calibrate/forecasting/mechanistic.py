@@ -1,0 +1,98 @@
+"""Forecasts from a fitted transmission model: parameter uncertainty, then the noise."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from calibrate.errors import FitError, InputError, warn
+from calibrate.forecasting.prediction import DRAWS, Prediction, student_draws
+from calibrate.inference import Estimate, Problem, Target, Tracked, track
+from calibrate.inference.discrepancy import Years
+from calibrate.series import PER, Series
+from calibrate.solve import Array
+
+
+def project(estimate: Estimate, series: Series, years: Years) -> Prediction:
+    problem, parameters = estimate.problem, estimate.model_draws
+    index = estimate.series_names.index(series.name)
+    target, times = problem.targets[index], years - problem.first_year + 1
+    flows = problem.solver.solve(parameters, np.arange(times[-1] + 1.0)).flows[target.output.name]
+    people = _people(series, years, needed=not target.output.is_rate)
+    past = problem.as_observed(
+        target, flows[target.times.astype(int)], parameters, target.exposure * PER
+    )
+    future = problem.as_observed(target, flows[times], parameters, people)
+    spread = problem.row(parameters, target.spread)
+    with np.errstate(all="ignore"):
+        if target.noise == "persistent":
+            draws = _persistent(
+                problem, target, follow(problem, target, past), future, spread, times
+            )
+        else:
+            draws = _independent(problem, target, future, spread, people / PER)
+    lost = np.isnan(draws).any(axis=0)
+    if lost.mean() > 0.05:
+        raise FitError(
+            f"{problem.model.name} could not be solved up to {years[-1]} for {lost.mean():.0%} of "
+            "the draws. Forecast fewer years, or check its time-varying terms."
+        )
+    if lost.any():
+        warn(f"{problem.model.name} failed for {lost.mean():.2%} of the draws, which are left out.")
+    fitted = pd.Series(estimate.curves[index], series.table.index)
+    return Prediction(
+        series, problem.model.name, years, np.where(lost, np.nan, draws), fitted, estimate
+    )
+
+
+def follow(problem: Problem, target: Target, past: Array) -> Tracked:
+    """Each draw's own discrepancy from the data, which its forecast starts from."""
+    discrepancy = target.logarithms[:, None] - np.log(past)
+    return track(discrepancy, target.times.astype(np.int64), target.used, problem.rule(target))
+
+
+def _persistent(
+    problem: Problem, target: Target, tracked: Tracked, future: Array, spread: Array, times: Years
+) -> Array:
+    if target.output.spread is not None:  # the model file states the noise, so nothing is added
+        tracked = replace(tracked, rule=replace(tracked.rule, carry=1.0, surprise=0.0))
+    errors = problem.settings.random("forecast").permutation(student_draws(tracked.rule.freedom))
+    centre, scale = (
+        np.log(np.maximum(future, 0)) + tracked.ahead(times),
+        tracked.scale(times, spread),
+    )
+    return np.exp(repeated(centre) + repeated(scale) * errors)
+
+
+def _independent(
+    problem: Problem, target: Target, future: Array, spread: Array, exposure: Array
+) -> Array:
+    random = problem.settings.random("forecast")
+    future, spread = repeated(future), repeated(spread)
+    errors = spread * random.permutation(student_draws(np.inf))
+    if target.noise == "normal":
+        return np.maximum(future + errors, 0)
+    if target.noise == "lognormal":
+        return future * np.exp(errors)
+    means = np.clip(np.nan_to_num(future * exposure[:, None]), 0, 1e15)
+    if target.noise == "negative_binomial":
+        means *= random.gamma(1 / spread, spread)
+    return np.where(np.isnan(future), np.nan, random.poisson(means) / exposure[:, None])
+
+
+def repeated(values: Array) -> Array:
+    """Parameter draws, reused or thinned evenly to the number of predictive draws."""
+    return values[..., np.arange(DRAWS) * values.shape[-1] // DRAWS]
+
+
+def _people(series: Series, years: Years, needed: bool) -> Array:
+    """The population ahead. Where it only sizes counting noise, the last known one will do."""
+    people = series.populations.reindex(years)
+    if needed and people.isna().any():
+        raise InputError(
+            f"The model gives counts, so a rate needs the population of {series.place} up to "
+            f"{years[-1]}. Add those years' populations, or give the output a 'per'."
+        )
+    if not needed:  # nothing later than the data may reach a backtest
+        people[:] = series.table["population"].iloc[-1]
+    return people.to_numpy(float)

@@ -1,0 +1,43 @@
+"""What a forecaster expects of a series' next observations."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from calibrate.inference import Estimate
+from calibrate.inference.discrepancy import Years
+from calibrate.series import Series
+from calibrate.solve import Array
+
+DRAWS = 8192
+BASELINE = "baseline"
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    series: Series
+    forecaster: str
+    years: Years
+    draws: Array  # (year, draw), per 100,000; NaN for a draw whose solve failed
+    fitted: "pd.Series[float]"  # what the forecaster makes of the past years
+    estimate: Estimate | None = None  # of the transmission model behind it
+    weights: Mapping[str, float] = field(default_factory=dict)  # of an ensemble's members
+    scenario: str = BASELINE
+
+    def quantiles(self, levels: Sequence[float]) -> pd.DataFrame:
+        """A row for each year and a column for each level."""
+        values = np.quantile(
+            self.draws[:, ~np.isnan(self.draws[0])], levels, axis=1, method="hazen"
+        ).T
+        return pd.DataFrame(values, pd.Index(self.years, name="year"), list(levels))
+
+
+@cache
+def student_draws(freedom: float, count: int = DRAWS) -> Array:
+    """Evenly spaced quantiles, which stand for a distribution without sampling error."""
+    draws: Array = stdtrit(freedom, (np.arange(count) + 0.5) / count)
+    return draws

@@ -1,0 +1,106 @@
+"""The posterior mode, by lmfit from several starts."""
+
+import warnings
+from dataclasses import dataclass
+from functools import partial
+
+import lmfit
+import numpy as np
+
+from calibrate.errors import FitError
+from calibrate.inference.descent import descend, differentiate
+from calibrate.inference.problem import Problem
+from calibrate.solve import Array, checked_start
+
+STARTS = 8
+PRECISE = 1e-10  # the solver's tolerance where derivatives must be exact
+RIVAL = 3.0  # an optimum whose cost is within this of the best is a serious alternative
+_CANDIDATES = 127
+
+
+@dataclass(frozen=True)
+class Optima:
+    """Where each start ended, as (coordinate, start), the best first."""
+
+    points: Array
+    costs: Array
+
+    @property
+    def best(self) -> Array:
+        return self.points[:, :1]
+
+    @property
+    def rivals(self) -> Array:
+        return self.points[:, self.costs < self.costs[0] + RIVAL]
+
+
+def find_optima(problem: Problem) -> Optima:
+    """All starts descend together, and lmfit then converges on each distinct contender."""
+    points, costs = descend(
+        lambda batch, _: problem.terms(batch), problem.space, _starts(problem), enough=1e-3
+    )
+    order = np.argsort(costs, kind="stable")
+    points, costs = points[:, order], costs[order]
+    distinct = np.diff(costs, prepend=-np.inf) > 0.05
+    for start in np.flatnonzero(distinct & (costs < costs[0] + RIVAL)):
+        points[:, start], costs[start] = _converge(problem, points[:, start])
+    order = np.argsort(costs, kind="stable")
+    return Optima(points[:, order], costs[order])
+
+
+def _starts(problem: Problem) -> Array:
+    """The file's own values, and the most promising of many random points."""
+    space, random = problem.space, problem.settings.random("starts")
+    reach = np.geomspace(0.2, 2, _CANDIDATES)
+    scattered = space.clip(random.standard_normal((len(space), _CANDIDATES)) * reach)
+    candidates = np.hstack([np.zeros((len(space), 1)), scattered])
+    costs = problem.terms(candidates).cost
+    if not np.isfinite(costs).any():
+        checked_start(problem.solver)
+        raise FitError(
+            f"{problem.model.name} cannot be solved, or cannot give these data, at any of "
+            f"{len(costs)} starting points. Check its values, bounds and outputs with `simulate`."
+        )
+    chosen = np.union1d(0, np.argsort(costs, kind="stable")[: STARTS - 1])
+    return candidates[:, chosen[np.isfinite(costs[chosen])]]
+
+
+def _converge(problem: Problem, start: Array) -> tuple[Array, float]:
+    space, evaluate = problem.space, partial(problem.terms, tolerance=PRECISE)
+    # The normalisers are no squares, so their sum enters under one root, shifted to be positive.
+    first = evaluate(start[:, None])
+    shift = 100.0 * len(first.normalisers) - first.normalisers.sum()
+
+    def point(parameters: lmfit.Parameters) -> Array:
+        return np.array([[parameter.value] for parameter in parameters.values()])
+
+    def residuals(parameters: lmfit.Parameters) -> Array:
+        terms = evaluate(point(parameters))
+        root = np.sqrt(2 * np.maximum(terms.normalisers.sum(keepdims=True) + shift, 1.0))
+        rows = np.vstack([terms.data, terms.priors, root, 0 * terms.normalisers])[:, 0]
+        return rows if np.isfinite(rows).all() else np.full(len(rows), 1e30)
+
+    def jacobian(parameters: lmfit.Parameters) -> Array:
+        # The last rows, against residuals of zero, add the normalisers' share of the curvature.
+        slopes = differentiate(evaluate, space, point(parameters), central=True)
+        root = np.sqrt(2 * max(slopes.terms.normalisers.sum() + shift, 1.0))
+        normalisers = slopes.normalisers[0]
+        return np.vstack([slopes.data[0], slopes.priors[0], normalisers.sum(0) / root, normalisers])
+
+    parameters = lmfit.Parameters()
+    for row, value in enumerate(start):
+        parameters.add(f"u{row}", value, min=space.lower[row, 0], max=space.upper[row, 0])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # from lmfit's own errors, which go unused
+        result = lmfit.minimize(
+            residuals,
+            parameters,
+            "least_squares",
+            jac=jacobian,
+            ftol=1e-12,
+            xtol=1e-9,
+            max_nfev=200,
+        )
+    end = point(result.params)
+    cost = evaluate(end).cost[0]
+    return (end[:, 0], cost) if cost <= first.cost[0] else (start, first.cost[0])

@@ -1,0 +1,131 @@
+"""Posterior draws by emcee: independent ensembles, extended until they have converged."""
+
+import math
+from collections.abc import Callable
+
+import emcee
+import numpy as np
+
+from calibrate.errors import FitError
+from calibrate.inference.curvature import Curvature, scatter
+from calibrate.inference.diagnostics import Convergence, autocorrelation_time, r_hat
+from calibrate.inference.least_squares import Optima
+from calibrate.inference.mixture import Mixture
+from calibrate.inference.moves import DifferentialMove, MixtureMove
+from calibrate.inference.problem import Problem
+from calibrate.progress import progress
+from calibrate.solve import Array
+
+ENSEMBLES = 4
+_WALKERS = 64
+_FIRST_STEPS = 200
+_LONGEST_RECORD = 1500  # steps held in memory; longer runs are thinned
+_FEWEST_DRAWS = 4096
+
+
+class _Ensemble:
+    """Walkers that share nothing with other ensembles: not a start, a proposal or a stream."""
+
+    def __init__(self, problem: Problem, curvature: Curvature, optima: Array, index: int) -> None:
+        self._log_density: Callable[[Array], Array] = lambda walkers: problem.log_posterior(
+            walkers.T
+        )
+        self._random = problem.settings.random(f"ensemble {index}")
+        self._state = emcee.State(*self._start(problem, curvature, optima))
+        self._moves = [(DifferentialMove(self._log_density, self._random), 1.0)]
+
+    def _start(self, problem: Problem, curvature: Curvature, optima: Array) -> tuple[Array, Array]:
+        count = max(_WALKERS, 4 * len(problem.space))
+        centres = self._random.choice(optima, count, axis=1)
+        walkers, density = centres.T.copy(), np.full(count, -np.inf)
+        # A walker that lands where the posterior is negligible tries again, closer in.
+        least = problem.log_posterior(centres) - 10 - 2 * len(problem.space)
+        for reach in 0.7 ** np.arange(40):
+            if not (lost := ~(density > least)).any():
+                return walkers, density
+            offsets = scatter(problem, curvature, count, self._random)[0] - curvature.centre
+            walkers[lost] = (centres + reach * offsets).T[lost]
+            density[lost] = self._log_density(walkers[lost])
+        raise FitError(
+            f"MCMC found nowhere to start near the best fit of {problem.model.name}. "
+            "Check its bounds and priors with --method lsq."
+        )
+
+    def run(self, steps: int, thin: int = 1) -> Array:
+        """Every `thin`th of the next steps, as (step, walker, coordinate)."""
+        count, size = self._state.coords.shape
+        sampler = emcee.EnsembleSampler(
+            count, size, self._log_density, moves=self._moves, vectorize=True
+        )
+        self._state.random_state = np.random.RandomState(self._random.integers(2**32)).get_state()
+        record = np.empty((steps // thin, count, size))
+        states = sampler.sample(
+            self._state,
+            iterations=len(record),
+            thin_by=thin,
+            store=False,
+            skip_initial_state_check=True,
+        )
+        for step, self._state in enumerate(states):
+            record[step] = self._state.coords
+        return record
+
+    def adapt(self, record: Array, components: int) -> None:
+        """Propose from a mixture fitted to these steps. Draws are kept only once this has ended."""
+        points = record.reshape(-1, record.shape[2])
+        points = points[self._random.permutation(len(points))[:4000]]
+        mixture = Mixture.fit(points, components)
+        self._moves = [
+            (DifferentialMove(self._log_density, self._random), 0.2),
+            (MixtureMove(self._log_density, mixture, self._random), 0.8),
+        ]
+
+
+def sample(problem: Problem, optima: Optima, curvature: Curvature) -> tuple[Array, Convergence]:
+    """Draws as (coordinate, draw), ensemble after ensemble, and how far to trust them."""
+    settings = problem.settings
+    with progress(f"Sampling {problem.model.name}") as report:
+        ensembles = [_Ensemble(problem, curvature, optima.rivals, i) for i in range(ENSEMBLES)]
+        for ensemble in ensembles:
+            for steps, components in ((30, 1), (40, 2), (80, 4)):
+                ensemble.adapt(ensemble.run(steps)[steps // 3 :], components)
+        spent, thin, more = 0, 1, min(_FIRST_STEPS, settings.max_steps)
+        records: list[Array] = []
+        while True:
+            records.append(np.array([ensemble.run(more, thin) for ensemble in ensembles]))
+            chains, spent = np.concatenate(records, axis=1), spent + more
+            convergence = _assess(chains, thin, settings.ess)
+            report(1 / max(convergence.shortfall, 1))
+            more = math.ceil(convergence.steps * min(1.15 * convergence.shortfall - 1, 1.5))
+            restart = convergence.shortfall > 2 and min(convergence.ess) < 12 * ENSEMBLES * _WALKERS
+            if restart:
+                more = 2 * convergence.steps
+            more = min(more, settings.max_steps - spent)
+            if convergence.converged or more < 2 * thin:
+                return _thinned(chains, settings.ess), convergence
+            if restart and more > convergence.steps:
+                # Mixing is poor: the steps so far become warm-up for a better proposal.
+                for ensemble, record in zip(ensembles, chains, strict=True):
+                    ensemble.adapt(record[len(record) // 4 :], 8)
+                records, thin = [], math.ceil(more / _LONGEST_RECORD)
+            elif chains.shape[1] > _LONGEST_RECORD and max(autocorrelation_time(chains)) > 4:
+                records, thin = [chains[:, ::-2][:, ::-1]], 2 * thin
+
+
+def _assess(chains: Array, thin: int, wanted_ess: int) -> Convergence:
+    ensembles, steps, walkers, _ = chains.shape
+    ess = ensembles * steps * walkers / autocorrelation_time(chains)
+    return Convergence(
+        tuple(ess.tolist()),
+        tuple(r_hat(chains).tolist()),
+        ensembles,
+        walkers,
+        steps * thin,
+        wanted_ess,
+    )
+
+
+def _thinned(chains: Array, ess: int) -> Array:
+    ensembles, steps, walkers, size = chains.shape
+    kept = min(steps, math.ceil(max(_FEWEST_DRAWS, 2 * ess) / (ensembles * walkers)))
+    return chains[:, np.linspace(0, steps - 1, kept).round().astype(int)].reshape(-1, size).T

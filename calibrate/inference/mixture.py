@@ -1,0 +1,70 @@
+"""A mixture of Student-t distributions, fitted to draws, that stands in for a curved posterior."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibrate.solve import Array
+
+_FREEDOM = 7
+_ROUNDS = 12
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Points are (point, coordinate), as emcee has them."""
+
+    weights: Array
+    means: Array
+    roots: Array  # Cholesky factors of the shapes
+
+    @classmethod
+    def fit(cls, points: Array, components: int) -> "Mixture":
+        """By expectation-maximisation, from slices along the most skewed coordinate."""
+        centred = points - points.mean(axis=0)
+        skew = np.abs(((centred / (centred.std(axis=0) + 1e-300)) ** 3).mean(axis=0))
+        ranks = centred[:, skew.argmax()].argsort().argsort()
+        shares = np.eye(components)[ranks * components // len(points)].T
+        for _ in range(_ROUNDS):
+            mixture = cls._from_shares(points, shares)
+            parts = mixture._log_parts(points)
+            shares = np.exp(parts - parts.max(axis=0))
+            shares /= shares.sum(axis=0)
+        return mixture
+
+    @classmethod
+    def _from_shares(cls, points: Array, shares: Array) -> "Mixture":
+        size = points.shape[1]
+        # A trace of every point in every component keeps a starved one from collapsing.
+        shares = shares + size / len(points) / 4
+        totals = shares.sum(axis=1)
+        means = shares @ points / totals[:, None]
+        offsets = points - means[:, None]
+        shapes = (offsets * shares[..., None]).transpose(0, 2, 1) @ offsets / totals[:, None, None]
+        shapes += np.eye(size) * (1e-12 * shapes + 1e-30)
+        return cls(totals / totals.sum(), means, np.linalg.cholesky(shapes))
+
+    def _log_parts(self, points: Array) -> Array:
+        whitened = (points - self.means[:, None]) @ np.linalg.inv(self.roots).transpose(0, 2, 1)
+        distances = np.einsum("kpc,kpc->kp", whitened, whitened)
+        heights = np.log(self.weights) - np.log(np.einsum("kcc->kc", self.roots)).sum(axis=1)
+        parts: Array = heights[:, None] - (_FREEDOM + points.shape[1]) / 2 * np.log1p(
+            distances / _FREEDOM
+        )
+        return parts
+
+    def log_density(self, points: Array) -> Array:
+        """Up to a constant."""
+        parts = self._log_parts(points)
+        highest = parts.max(axis=0)
+        density: Array = highest + np.log(np.exp(parts - highest).sum(axis=0))
+        return density
+
+    def sample(self, count: int, random: np.random.Generator) -> Array:
+        chosen = random.choice(len(self.weights), count, p=self.weights)
+        steps = random.standard_normal((count, self.means.shape[1]))
+        steps /= np.sqrt(random.chisquare(_FREEDOM, (count, 1)) / _FREEDOM)
+        for component, root in enumerate(self.roots):
+            steps[chosen == component] @= root.T
+        points: Array = self.means[chosen] + steps
+        return points

@@ -1,0 +1,172 @@
+"""A model, its data, its priors and its noise: the posterior that every method explores."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from calibrate.errors import InputError
+from calibrate.inference.discrepancy import Persistence
+from calibrate.inference.noise import score
+from calibrate.inference.nuisance import with_nuisance
+from calibrate.inference.settings import Settings
+from calibrate.inference.space import Space
+from calibrate.inference.target import Target, measured_targets, yearly_target
+from calibrate.model import Model
+from calibrate.series import PER, Dataset
+from calibrate.solve import TOLERANCE, Array, Solver, vectorised
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The pieces of −log(posterior), with the set as the last axis."""
+
+    data: Array
+    priors: Array
+    normalisers: Array
+
+    @property
+    def misfit(self) -> Array:
+        """−log(likelihood), which is infinite where the model failed."""
+        total = np.square(self.data).sum(axis=0) / 2 + self.normalisers.sum(axis=0)
+        return np.where(np.isfinite(total), total, np.inf)
+
+    @property
+    def cost(self) -> Array:
+        total = self.misfit + np.square(self.priors).sum(axis=0) / 2
+        return np.where(np.isfinite(total), total, np.inf)
+
+
+class Problem:
+    """`data` is a `time` table, or the series of one place that are fitted together."""
+
+    def __init__(self, model: Model, data: Dataset, settings: Settings) -> None:
+        self.declared, self.data, self.settings = model, data, settings
+        self.first_year = min(
+            (int(s.table.index.min()) for s in data.series if len(s.table)), default=0
+        )
+        model, self.targets = self._with_targets(model)
+        model = model.with_values(settings.values)
+        self.model = model.with_fitted(settings.free, settings.bounds, settings.priors)
+        self.solver = Solver(self.model)
+        self._rows = {name: row for row, name in enumerate(self.model.parameters)}
+        self._defaults = self.solver.parameter_sets()
+        fitted = [parameter for parameter in self.model.parameters.values() if parameter.fitted]
+        self._check(len(fitted))
+        self.space = Space(fitted)
+        self._fitted_rows = [self._rows[name] for name in self.space.names]
+        self._stocks = {
+            target.name: vectorised(self.model, [target.output.expression])
+            for target in self.targets
+            if not target.output.is_flow
+        }
+        starts = [target.times - 1 for target in self.targets if target.output.is_flow]
+        self._times = np.unique(np.concatenate([[0.0], *starts, *(t.times for t in self.targets)]))
+
+    def _with_targets(self, model: Model) -> tuple[Model, list[Target]]:
+        if self.data.measurements is None:
+            disrupted = self.settings.disrupted
+            bare = [yearly_target(model, s, self.first_year, disrupted) for s in self.data.series]
+        else:
+            bare = measured_targets(model, self.data.measurements)
+        targets, parameters = [], dict(model.parameters)
+        for target, added in map(with_nuisance, bare):
+            targets.append(target)
+            for parameter in added:
+                if parameter.name in model.names:
+                    raise InputError(
+                        f"{model.name}: the name '{parameter.name}' is kept for the noise. Rename "
+                        "it, or tie it to the output with 'spread'."
+                    )
+                parameters[parameter.name] = parameter
+        return replace(model, parameters=parameters), targets
+
+    def _check(self, fitted: int) -> None:
+        if not fitted:
+            raise InputError(
+                f"{self.model.name} has nothing to fit. Give a parameter a prior or bounds."
+            )
+        for name in (target.spread for target in self.targets if target.spread):
+            if self.model.values[name] <= 0:
+                raise InputError(f"'{name}' sizes the noise. Give it a value above 0.")
+        unaided = sum(p.fitted and p.prior is None for p in self.model.parameters.values())
+        if self.observations <= max(unaided, 1):
+            raise InputError(
+                f"Too few observations: {self.observations} cannot determine {unaided} parameters "
+                "without priors and the noise. Add data, fix some (--set) or give priors (--prior)."
+            )
+
+    @property
+    def observations(self) -> int:
+        return sum(int(target.used.sum()) for target in self.targets)
+
+    @property
+    def end_time(self) -> float:
+        return float(self._times[-1])
+
+    def rule(self, target: Target) -> Persistence:
+        rules = self.settings.persistence
+        return rules.get(target.name, rules["notifications"])
+
+    def complete(self, values: Array) -> Array:
+        """All the model's parameters, given the fitted ones."""
+        parameters = np.repeat(self._defaults, values.shape[1], axis=1)
+        parameters[self._fitted_rows] = values
+        return parameters
+
+    def row(self, parameters: Array, name: str | None) -> Array:
+        """One parameter across the sets; 1 where a target has no such parameter."""
+        return np.ones(parameters.shape[1]) if name is None else parameters[self._rows[name]]
+
+    def curves(self, parameters: Array, tolerance: float = TOLERANCE) -> list[Array]:
+        """What the model expects of each target's observations, as (observation, set)."""
+        solution = self.solver.solve(parameters, self._times, tolerance=tolerance)
+        curves = []
+        for target in self.targets:
+            ends = self._times.searchsorted(target.times)
+            if target.output.is_flow:
+                sums, starts = (
+                    solution.flows[target.output.name],
+                    self._times.searchsorted(target.times - 1),
+                )
+                if (ends - starts == 1).all():
+                    curve = sums[ends]
+                else:
+                    totals = sums.cumsum(axis=0)
+                    curve = totals[ends] - totals[starts]
+            else:
+                states = solution.states[ends].swapaxes(0, 1)
+                curve = self._stocks[target.name](target.times[:, None], states, parameters)[0]
+            curves.append(self.as_observed(target, curve, parameters, target.exposure * PER))
+        return curves
+
+    def as_observed(self, target: Target, curve: Array, parameters: Array, people: Array) -> Array:
+        """An output on the scale of the observations: a rate, with the publisher's error."""
+        if target.series and not target.output.is_rate:
+            curve = curve * PER / people[:, None]
+        return curve * self.row(parameters, target.bias) if target.bias else curve
+
+    def terms(self, points: Array, tolerance: float = TOLERANCE) -> Terms:
+        with np.errstate(all="ignore"):
+            values = self.space.values(points)
+            return self._terms(values, self.space.prior_residuals(values), tolerance)
+
+    def _terms(self, values: Array, priors: Array, tolerance: float) -> Terms:
+        parameters = self.complete(values)
+        scores = [
+            score(
+                target, curve[target.used], self.row(parameters, target.spread), self.rule(target)
+            )
+            for target, curve in zip(self.targets, self.curves(parameters, tolerance), strict=True)
+        ]
+        residuals, normalisers = map(np.concatenate, zip(*scores, strict=True))
+        return Terms(residuals, priors, normalisers)
+
+    def log_posterior(self, points: Array) -> Array:
+        """The log density of the points, up to a constant."""
+        inside = ((self.space.lower <= points) & (points <= self.space.upper)).all(axis=0)
+        density = np.full(len(inside), -np.inf)
+        with np.errstate(all="ignore"):
+            values = self.space.values(points[:, inside])
+            misfit = self._terms(values, values[:0], TOLERANCE).misfit
+            density[inside] = self.space.log_prior(values) - misfit
+        return np.where(np.isfinite(density), density, -np.inf)

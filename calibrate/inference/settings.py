@@ -1,0 +1,53 @@
+"""Every choice, other than the data and the model, that a fit depends on."""
+
+import tomllib
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from calibrate.errors import InputError, unknown
+from calibrate.inference.discrepancy import Persistence
+
+METHODS = ("lsq", "mcmc")
+COVID_YEARS = (2020, 2021)
+
+LEARNT = tomllib.loads(Path(__file__).with_name("learnt.toml").read_text(encoding="utf-8"))
+
+
+def _learnt_persistence() -> dict[str, Persistence]:
+    return {series: Persistence(**constants["model"]) for series, constants in LEARNT.items()}
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str = "lsq"
+    seed: int = 1
+    disrupted: tuple[int, ...] = COVID_YEARS  # left out of training
+    values: Mapping[str, float | str] = field(default_factory=dict)
+    free: tuple[str, ...] = ()
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    priors: Mapping[str, str] = field(default_factory=dict)
+    profile: bool = False
+    ess: int = 2000
+    max_steps: int = 20_000
+    persistence: Mapping[str, Persistence] = field(default_factory=_learnt_persistence)
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise unknown("method", self.method, METHODS)
+        for flag, value, least in (
+            ("--seed", self.seed, 0),
+            ("--ess", self.ess, 100),
+            ("--max-steps", self.max_steps, 20),
+        ):
+            if value < least:
+                raise InputError(f"{flag} is {value}. Give a whole number of {least} or more.")
+        if both := sorted(self.values.keys() & {*self.free, *self.bounds, *self.priors}):
+            raise InputError(f"'{both[0]}' is both fixed and fitted. Drop one of the two settings.")
+
+    def random(self, purpose: str) -> np.random.Generator:
+        """A stream that depends on the seed and purpose alone, not on what else has run."""
+        return np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])

@@ -1,0 +1,117 @@
+"""The coordinates in which parameters are fitted, and the priors.
+
+Each parameter is x = knee * sinh(centre + width * u). That is logarithmic well above the knee and
+linear near zero, so products of rates become straight ridges and an estimate can still reach a
+bound of 0. At u = 0 a parameter has its starting value, and one unit is about a prior SD.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import xlog1py, xlogy
+
+from calibrate.inference.noise import signed_root
+from calibrate.model import Parameter, Prior
+from calibrate.solve import Array
+
+_FARTHEST = 60.0  # in the logarithm; stands in for an infinite bound
+
+
+class Space:
+    """Points and values are arrays of (parameter, set)."""
+
+    def __init__(self, parameters: Sequence[Parameter]) -> None:
+        self.parameters = tuple(parameters)
+        self.names = [parameter.name for parameter in parameters]
+        scales = np.array([_scales(parameter) for parameter in parameters])
+        self._knee, self._width = scales.T[..., None]
+        values = np.array([[parameter.value] for parameter in parameters])
+        self._centre = np.arcsinh(values / self._knee)
+        self.support = np.array([parameter.support for parameter in parameters])
+        ends = np.clip(np.arcsinh(self.support / self._knee), -_FARTHEST, _FARTHEST)
+        self.lower, self.upper = ((ends - self._centre) / self._width).T[..., None]
+        self._priors = [(row, p.prior) for row, p in enumerate(parameters) if p.prior]
+        self.has_prior = np.array([_informs(parameter.prior) for parameter in parameters])
+
+    def __len__(self) -> int:
+        return len(self.parameters)
+
+    def values(self, points: Array) -> Array:
+        values: Array = self._knee * np.sinh(self._centre + self._width * points)
+        return values
+
+    def points(self, values: Array) -> Array:
+        points: Array = (np.arcsinh(values / self._knee) - self._centre) / self._width
+        return points
+
+    def stretch(self, values: Array) -> Array:
+        """The change in each value for a unit change in its coordinate."""
+        stretch: Array = self._width * np.sqrt(values**2 + self._knee**2)
+        return stretch
+
+    def clip(self, points: Array) -> Array:
+        return np.clip(points, self.lower, self.upper)
+
+    def prior_residuals(self, values: Array) -> Array:
+        """Their squares sum to −2 log(prior), each density taken on the scale it is stated on."""
+        residuals = np.zeros_like(values)
+        for row, prior in self._priors:
+            residuals[row] = _residual(prior, values[row])
+        return residuals
+
+    def log_prior(self, values: Array) -> Array:
+        """The log density of the points, up to a constant, with the Jacobian of the transform."""
+        total: Array = np.log(self.stretch(values)).sum(axis=0)
+        for row, prior in self._priors:
+            total += _log_density(prior, values[row])
+        return total
+
+
+def _informs(prior: Prior | None) -> bool:
+    if prior is None or prior.family == "uniform":
+        return False
+    return prior.family != "lognormal" or prior.arguments[1] < 100
+
+
+def _scales(parameter: Parameter) -> tuple[float, float]:
+    """The knee and the width."""
+    prior, (low, high) = parameter.prior, parameter.support
+    if prior and prior.family == "lognormal":
+        return 1e-9 * prior.centre, min(prior.arguments[1], 2.0)
+    typical = abs(parameter.value) or (prior and abs(prior.centre)) or min((high - low) / 10, 1.0)
+    if prior and prior.family == "normal":
+        sd = min(prior.arguments[1], high - low)
+        if low < 0:
+            return 1e3 * sd, 1e-3
+        knee = max(typical, sd / 100) / 10
+        return knee, min(sd / math.hypot(parameter.value, knee), 1.0)
+    knee = 10 * typical if low < 0 else typical / 30
+    extent = math.asinh(high / knee) - math.asinh(low / knee)
+    return knee, min(extent / math.sqrt(12), 0.1 if low < 0 else 1.0)
+
+
+def _residual(prior: Prior, x: Array) -> Array | float:
+    match prior.family, prior.arguments:
+        case "normal", (mean, sd):
+            return (x - mean) / sd
+        case "lognormal", (log_mean, log_sd):
+            return (np.log(x) - log_mean) / log_sd
+        case "exponential", (rate,):
+            # The constant keeps the root smooth at 0.
+            return np.sqrt(2 * rate * x + 1)
+        case "beta", (a, b) if (a, b) != (1, 1):
+            if min(a, b) >= 1:  # otherwise the density has no peak, and the logit's is used
+                a, b = a - 1, b - 1
+            mode = a / (a + b)
+            drop = xlogy(a, mode) - xlogy(a, x) + xlog1py(b, -mode) - xlog1py(b, -x)
+            return signed_root(2 * drop, x - mode) if 0 < mode < 1 else np.sqrt(2 * drop + 1)
+    return 0.0
+
+
+def _log_density(prior: Prior, x: Array) -> Array | float:
+    if prior.family == "beta":
+        a, b = prior.arguments
+        density: Array = xlogy(a - 1, x) + xlog1py(b - 1, -x)
+        return density
+    return -(_residual(prior, x) ** 2) / 2 - (np.log(x) if prior.family == "lognormal" else 0.0)

@@ -1,0 +1,31 @@
+"""Progress bars, on standard error and only where someone is watching."""
+
+import multiprocessing
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+_showing = threading.Lock()
+
+
+@contextmanager
+def progress(description: str) -> Iterator[Callable[[float], None]]:
+    """Yields a function that takes the share done. Work inside other work shows no bar."""
+    watched = sys.stderr.isatty() and not multiprocessing.parent_process()
+    if not watched or not _showing.acquire(blocking=False):
+        yield lambda share: None
+        return
+    label = TextColumn("{task.description}", markup=False)
+    columns = label, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    try:
+        with Progress(
+            *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+        ) as bar:
+            task = bar.add_task(description, total=1)
+            yield lambda share: bar.update(task, completed=share)
+    finally:
+        _showing.release()
