@@ -31,8 +31,6 @@ def per_head(flow: Flow) -> sympy.Expr | None:
 
 
 def latex_name(name: str) -> str:
-    if name.endswith("*"):
-        return f"{{{latex_name(name[:-1])}}}^{{*}}"
     parts = re.fullmatch(r"([^\W\d_]+)(?:_?(\d+)|_([^\W_]+))?", name)
     if not parts or not (parts[1] in _GREEK or len(parts[1]) == 1):
         return r"\mathrm{" + name.replace("_", r"\_") + "}"

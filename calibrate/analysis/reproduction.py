@@ -10,6 +10,7 @@ from calibrate.analysis.infection import (
     require_infection,
     without_import,
 )
+from calibrate.analysis.tallies import without_tallies
 from calibrate.model import Model
 from calibrate.solve.native import Array
 
@@ -21,7 +22,7 @@ def r0_values(model: Model, parameters: Array, time: float = 0.0) -> Array:
     It is NaN for a set that has no disease-free state, or in which infection never ends.
     """
     require_infection(model)
-    new, transitions = next_generation(model, np.asarray(parameters, float), time)
+    new, transitions = next_generation(without_tallies(model), np.asarray(parameters, float), time)
     stays = solve_each(transitions, np.broadcast_to(np.eye(new.shape[1]), new.shape))
     entered = np.nan_to_num(new).any(axis=(0, 2))  # the other rows add only zero eigenvalues
     generations = (new[:, entered] @ stays)[:, :, entered]

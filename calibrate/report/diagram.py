@@ -110,7 +110,10 @@ def _add_key(axes: Axes, key: list[str], low: Array, high: Array) -> Array:
 
 def _box(axes: Axes, name: str, centre: Array, half: Array, colour: str) -> None:
     corner, shape = tuple(centre - half), "round,pad=0,rounding_size=0.07"
-    axes.add_patch(FancyBboxPatch(corner, *2 * half, shape, fc=(colour, 0.13), ec=colour, lw=1.4))
+    width, height = 2 * half
+    axes.add_patch(
+        FancyBboxPatch(corner, width, height, shape, fc=(colour, 0.13), ec=colour, lw=1.4)
+    )
     _write(axes, centre, latex_name(name), size=16)
 
 
@@ -143,7 +146,9 @@ def _math(latex: str) -> str:
 @lru_cache(maxsize=1024)
 def _size(latex: str) -> Array:
     """Width, height and depth below the baseline, in inches."""
-    return np.array(MathTextParser("path").parse(_math(latex), 72, _FONT)[:3]) / 72
+    return np.array(
+        [points / 72 for points in MathTextParser("path").parse(_math(latex), 72, _FONT)[:3]]
+    )
 
 
 def _broken(terms: list[str]) -> list[str]:

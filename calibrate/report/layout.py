@@ -62,7 +62,7 @@ class Sheet:
 
         def arc(bend: float) -> Array:
             line = start + _ALONG * (end - start) + 4 * _ALONG * (1 - _ALONG) * bend * left
-            return line[~self._inside(line, self.centres[[source, target]], 0.04)]
+            return np.asarray(line[~self._inside(line, self.centres[[source, target]], 0.04)])
 
         def cost(bend: float) -> float:
             line = arc(bend)
@@ -100,15 +100,16 @@ class Sheet:
                 covered = self._inside(self.ink, place[None], 0.04, half).sum()
                 own = self._inside(line, place[None], 0.04, half).sum()
                 options.append((covered - own + rank / 2 - side / 10, place))
-        place = min(options, key=lambda option: option[0])[1]
-        self._keep(_filled(place, half))
-        return place
+        best: Array = min(options, key=lambda option: option[0])[1]
+        self._keep(_filled(best, half))
+        return best
 
     def _inside(
         self, points: Array, centres: Array, margin: float, half: Array | None = None
     ) -> NDArray[np.bool_]:
         size = (self.half if half is None else half) + margin
-        return np.asarray((np.abs(points[:, None] - centres) < size).all(axis=2).any(axis=1))
+        gaps = (np.abs(points[:, None] - centres) - size).max(axis=2)
+        return np.asarray(gaps.min(axis=1, initial=np.inf) < 0)
 
     def _crowding(self, points: Array, distance: float) -> int:
         gaps = np.abs((points @ [1, 1j])[:, None] - self.ink @ [1, 1j])
