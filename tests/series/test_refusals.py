@@ -34,6 +34,8 @@ BAD_FILES = [
     ("2020,5\n2021,6\n", "Add a header"),
     ("time,x\n-1,5\n", "row 2.*negative"),
     ("time,x\n0,5\n1,five\n", "row 3.*not a number"),
+    ("state,2020,2021\nJohor,5,6\n", "unlabelled.*--column"),
+    ("state,year,rate\nÅÄÖåäö,2020,5\n".encode() + b"\xff,2020,6\n", "row 3 is not valid utf-8"),
     ("", "empty"),
     ("<html>Not found</html>", "web page"),
     (b"PK\x03\x04 broken", "cannot be opened"),

@@ -55,7 +55,7 @@ _WORDS = {
     "from due to mengikut bagi di all forms semua jenis total jumlah new baru baharu relapse "
     "reported dilaporkan registered annual yearly year years tahun mid midyear pertengahan "
     "people persons orang inhabitants size malaysia state states negeri country table jadual "
-    "who moh kkm un dosm value",
+    "who moh kkm un dosm value provisional sementara",
 }
 _KIND = {word: kind for kind, words in _WORDS.items() for word in words.split()}
 _SIZES = {"100k": 1e5, "thousand": 1e3, "ribu": 1e3, "million": 1e6, "juta": 1e6, "000": 1e3}

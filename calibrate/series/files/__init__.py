@@ -15,7 +15,8 @@ def read_bytes(path: Path) -> bytes:
     try:
         limits.check_bytes(path.name, path.stat().st_size, limits.FILE_BYTES)
         with path.open("rb") as file:
-            content = file.read(limits.FILE_BYTES + 1)  # A pipe has no size until it is read.
+            # A pipe has no size until it is read.
+            content = file.read(-1 if path.is_file() else limits.FILE_BYTES + 1)
     except FileNotFoundError:
         raise InputError(
             f"There is no file '{path}'. Check the path, or give 'malaysia' for the built-in data."

@@ -27,15 +27,19 @@ def decode(name: str, content: bytes, encoding: str | None) -> str:
     codec = marked or encoding or _unmarked_utf16(content)
     try:
         decoded = content.decode(codec or "utf-8")
-    except UnicodeError:
-        if codec:
+    except UnicodeError as error:
+        if codec or _is_mostly_utf8(content):
+            row = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(
-                f"{name} is not valid {codec} text. Name its encoding with --encoding."
+                f"{name}, row {row} is not valid {codec or 'utf-8'} text. "
+                "Correct it, or name the file's encoding with --encoding."
             ) from None
         decoded = _decode_code_page(name, content)
     if "\0" in decoded:
+        row = decoded.count("\n", 0, decoded.index("\0")) + 1
         raise InputError(
-            f"{name} is not a CSV, Excel, Parquet, JSON or zip file. Save the table as one."
+            f"{name} is not a CSV, Excel, Parquet, JSON or zip file: row {row} has a null byte. "
+            "Save the table as one of those."
         )
     return decoded.lstrip("\ufeff").rstrip("\x1a")
 
@@ -46,6 +50,13 @@ def _unmarked_utf16(content: bytes) -> str | None:
         if high_bytes.count(0) > len(start) / 4:
             return codec
     return None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Whether this is UTF-8 with a damaged byte, which any code page would garble throughout."""
+    decoded = content.decode("utf-8", errors="replace")
+    beyond_ascii = len(decoded) - len(decoded.encode("ascii", errors="ignore"))
+    return decoded.count("\ufffd") < beyond_ascii / 4
 
 
 def _decode_code_page(name: str, content: bytes) -> str:

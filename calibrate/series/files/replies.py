@@ -1,6 +1,7 @@
 """JSON: a reply of the World Bank's API, or a plain list of rows."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -48,9 +49,9 @@ def split_reply(name: str, reply: Any) -> tuple[dict[str, Any], list[Any]]:
         case [{"pages": _}] | [{"pages": _}, None | []]:
             raise InputError(f"{name} has no data. Check the country and the indicator.")
         case [{"pages": _} as about, list(records)]:
-            counts = {key: str(about.get(key) or 0) for key in ("page", "pages", "total")}
-            if all(count.isdecimal() and len(count) < 10 for count in counts.values()):
-                return about | {key: int(count) for key, count in counts.items()}, records
+            with suppress(TypeError, ValueError, OverflowError):
+                counts = {key: int(about.get(key) or 0) for key in ("page", "pages", "total")}
+                return about | counts, records
     raise InputError(f"{name} is neither a World Bank reply nor a list of rows. Save it as CSV.")
 
 

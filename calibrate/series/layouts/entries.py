@@ -3,19 +3,19 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
-from calibrate.errors import InputError, warn
+from calibrate.errors import warn
 from calibrate.series.cells import slug, text
 from calibrate.series.cells.headings import dimension
 from calibrate.series.cells.numbers import is_number
 from calibrate.series.cells.places import Place, find_place
 from calibrate.series.cells.years import read_year, read_year_or_serial
 from calibrate.series.files.sheet import Row, Table
+from calibrate.series.layouts.rows import check_undated, check_width, is_note, second_table
 
 UNLABELLED = "value"
-_TOTAL = re.compile(r"(grand |sub-?)?(totals?|jumlah|sum|average|mean|purata)\b", re.I)
-_NOTE = re.compile(r"[#*†]|(sources?|sumber|not[ea]s?)\b", re.I)
 _PLACE_HEADING = re.compile(r"(.+) \[([A-Z]{3})\]")  # DataBank, with countries across
 
 
@@ -55,14 +55,26 @@ def years_across(table: Table) -> dict[int, int]:
     return {index: year for index, year in years.items() if year}
 
 
-def entries(
-    table: Table, found: Mapping[str, int], only: Collection[str] | None = None
+def entries(table: Table, found: Mapping[str, int]) -> dict[str, list[Entry]]:
+    """All the table's cells by label, given its `dimensions`."""
+    if across := years_across(table):
+        return _by_label(_rows_across(table, found, across))
+    values = [i for i, name in enumerate(table.slugs) if name and i not in found.values()]
+    return _by_label(_rows_down(table, found, values))
+
+
+def columns(
+    table: Table, found: Mapping[str, int], slugs: Collection[str]
 ) -> dict[str, list[Entry]]:
-    """The table's cells by label, given its `dimensions`; `only` picks columns by slug."""
-    across = years_across(table)
-    rows = _rows_across(table, found, across) if across else _rows_down(table, found, only)
+    """The cells of these columns by slug, where the years are known to run down."""
+    values = [index for index, name in enumerate(table.slugs) if name in slugs]
+    unlabelled = {kind: index for kind, index in found.items() if "indicator" not in kind}
+    return _by_label(_rows_down(replace(table, headings=table.slugs), unlabelled, values))
+
+
+def _by_label(labelled: Iterator[tuple[str, Entry]]) -> dict[str, list[Entry]]:
     by_label: dict[str, list[Entry]] = defaultdict(list)
-    for label, entry in rows:
+    for label, entry in labelled:
         by_label[label].append(entry)
     return dict(by_label)
 
@@ -77,10 +89,10 @@ def _rows_across(
         if index not in across and re.match(r"(19|20)\d\d", heading):
             warn(f"{table.name}: the column '{heading}' is not one whole year, and was left out.")
     for row, place in _placed(table, found):
-        if _NOTE.match(text(row.at(0))) or not any(text(row.at(index)) for index in across):
+        if is_note(row) or not any(text(row.at(index)) for index in across):
             continue
         if all(read_year(row.at(index)) == year for index, year in across.items()):
-            raise _second_table(table, row)
+            raise second_table(table, row)
         check_width(table, row)
         words = [_label(row, found), *(text(row.at(index)) for index in worded)]
         label = " ".join(filter(None, words)) or UNLABELLED
@@ -94,19 +106,14 @@ def _is_worded(table: Table, column: int) -> bool:
 
 
 def _rows_down(
-    table: Table, found: Mapping[str, int], only: Collection[str] | None
+    table: Table, found: Mapping[str, int], values: list[int]
 ) -> Iterator[tuple[str, Entry]]:
-    values = [
-        index
-        for index, name in enumerate(table.slugs)
-        if name and index not in found.values() and (only is None or name in only)
-    ]
     years = {row.number: read_year_or_serial(row.at(found["year"])) for row in table.rows}
     last = max((number for number, year in years.items() if year), default=0)
     for row, place in _placed(table, found):
         year = years[row.number]
         if year is None:
-            _check_undated(table, row, found["year"], values, is_below=0 < last < row.number)
+            check_undated(table, row, found["year"], values, is_below=0 < last < row.number)
             continue
         check_width(table, row)
         where, of_row = table.where(row), _label(row, found)
@@ -135,41 +142,3 @@ def _placed(table: Table, found: Mapping[str, int]) -> Iterator[tuple[Row, Place
         if name or code:
             place = find_place(name, "" if is_state else code, is_state=is_state)
         yield row, place
-
-
-def is_footer(row: Row) -> bool:
-    return any(_TOTAL.match(text(cell)) or _NOTE.match(text(cell)) for cell in row.cells)
-
-
-def _check_undated(table: Table, row: Row, column: int, values: list[int], is_below: bool) -> None:
-    """Pass over titles, totals and footnotes, but never drop a row of figures in silence."""
-    typed = text(row.at(column))
-    if dimension(typed) == "year" and len([cell for cell in row.cells if text(cell)]) > 1:
-        if any(slug(row.at(index)) != table.slugs[index] for index in values):
-            raise _second_table(table, row)
-    elif not any(is_number(row.at(index)) for index in values):
-        return
-    elif (is_below or is_footer(row)) and not typed[:1].isdigit():
-        if not is_footer(row):
-            warn(f"{table.where(row)} has figures but no year, and was left out.")
-    else:
-        raise InputError(
-            f"{table.where(row)}: '{typed[:40]}' is not a year. Give each row one whole "
-            "calendar year, such as 2024, or name the column with --column year=HEADER."
-        )
-
-
-def _second_table(table: Table, row: Row) -> InputError:
-    return InputError(f"{table.where(row)} starts a second table. Give it a file of its own.")
-
-
-def check_width(table: Table, row: Row) -> None:
-    if table.separator == ",":
-        width = len(table.headings)
-        while width and not table.headings[width - 1]:
-            width -= 1
-        if any(map(is_number, row.cells[width:])):
-            raise InputError(
-                f"{table.where(row)} has more cells than the header. "
-                "Put numbers that contain a comma in quotation marks."
-            )

@@ -9,7 +9,7 @@ from calibrate.series.cells.headings import Meaning
 from calibrate.series.dataset import SERIES_NAMES
 from calibrate.series.figures import Hints, Origin, Reading
 from calibrate.series.files.sheet import Table
-from calibrate.series.layouts.entries import entries
+from calibrate.series.layouts.entries import columns
 from calibrate.series.layouts.typed import typed_origin
 from calibrate.series.layouts.values import figures
 from calibrate.series.layouts.who import report
@@ -32,8 +32,8 @@ def read(table: Table, hints: Hints) -> Reading | None:
     found = []
     for name in SERIES_NAMES:
         rows = table.keep(series, name.__eq__)
-        labelled = entries(rows, {"place": location, "country": location, "year": year}, _MEASURES)
-        meanings = {label: Meaning(name, _MEASURES[slug(label)]) for label in labelled}
+        labelled = columns(rows, {"place": location, "country": location, "year": year}, _MEASURES)
+        meanings = {label: Meaning(name, _MEASURES[label]) for label in labelled}
         found += figures(rows, labelled, meanings, typed_origin(table), hints)
     source = table.column("source")
     origins = {table.where(row): _origin(table, text(row.at(source))) for row in table.rows}

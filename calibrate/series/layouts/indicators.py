@@ -11,7 +11,7 @@ from calibrate.series.cells.numbers import is_missing
 from calibrate.series.figures import WORLD_BANK, Hints, Origin, Reading
 from calibrate.series.files.sheet import Table
 from calibrate.series.layouts.entries import UNLABELLED, Entry, dimensions, entries, years_across
-from calibrate.series.layouts.values import figures, last_year
+from calibrate.series.layouts.values import figures
 from calibrate.series.layouts.who import report
 
 _FITTED = {"SH.TBS.INCD": INCIDENCE, "SP.POP.TOTL": POPULATION}
@@ -107,7 +107,7 @@ def _reading(
     for label, sense in meanings.items():
         origin = Origin(publisher, basis, definition=f"figures from {publisher}")
         if sense.series == "incidence":
-            last = last_year([entry for entry in labelled[label] if not is_missing(entry.cell)])
+            last = max((e.year for e in labelled[label] if not is_missing(e.cell)), default=0)
             origin = replace(report(last + 1), label=f"{publisher} (WHO estimates to {last})")
         found += figures(table, labelled, {label: sense}, origin, hints)
     return Reading(found, others=[f"'{label}'" for label in labelled if label not in meanings])

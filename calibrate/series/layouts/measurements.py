@@ -7,10 +7,11 @@ import pandas as pd
 
 from calibrate.errors import InputError
 from calibrate.series.cells import text
+from calibrate.series.cells.headings import dimension
 from calibrate.series.cells.numbers import is_missing, is_number
 from calibrate.series.figures import Hints, Reading
 from calibrate.series.files.sheet import Row, Table
-from calibrate.series.layouts.entries import check_width, dimensions, is_footer
+from calibrate.series.layouts.rows import check_width, is_footer
 from calibrate.series.layouts.values import Reader, number_readers
 
 _TIME = re.compile(r"time( ?[(\[].*[)\]])?", re.I)
@@ -18,7 +19,7 @@ _TIME = re.compile(r"time( ?[(\[].*[)\]])?", re.I)
 
 def read(table: Table, hints: Hints) -> Reading | None:
     time = next((i for i, heading in enumerate(table.headings) if _TIME.fullmatch(heading)), None)
-    if time is None or "year" in dimensions(table, hints.columns):
+    if time is None or "year" in hints.columns or "year" in map(dimension, table.headings):
         return None
     rows = [row for row in table.rows if _is_measured(row, time)]
     columns = {

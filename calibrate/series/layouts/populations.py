@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 
-from calibrate.series.cells import slug
 from calibrate.series.cells.headings import Meaning, mentions_figures
 from calibrate.series.cells.places import MALAYSIA, Place
 from calibrate.series.figures import (
@@ -15,7 +14,7 @@ from calibrate.series.figures import (
     Reading,
 )
 from calibrate.series.files.sheet import Table
-from calibrate.series.layouts.entries import dimensions, entries
+from calibrate.series.layouts.entries import columns, dimensions
 from calibrate.series.layouts.values import figures
 
 _BREAKDOWNS = {"sex", "age", "ethnicity"}
@@ -69,9 +68,9 @@ def read_un(table: Table, hints: Hints) -> Reading | None:
     )
 
 
-def _thousands(table: Table, columns: list[str], origin: Origin, hints: Hints) -> list[Figure]:
+def _thousands(table: Table, names: list[str], origin: Origin, hints: Hints) -> list[Figure]:
     found = dimensions(table, {"year": "time", "place": "name"})
-    labelled = {slug(label): cells for label, cells in entries(table, found, columns).items()}
+    labelled = columns(table, found, names)
     return figures(table, labelled, dict.fromkeys(labelled, _THOUSANDS), origin, hints)
 
 

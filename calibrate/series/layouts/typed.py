@@ -22,6 +22,8 @@ from calibrate.series.layouts.entries import UNLABELLED, dimensions, entries, ye
 from calibrate.series.layouts.values import figures
 from calibrate.series.wording import some
 
+_NUMBERING = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)|^(table|jadual) [\d.]+", re.I)
+
 
 def typed_origin(table: Table) -> Origin:
     return Origin(table.name, definition="figures typed by the user", is_typed=True)
@@ -38,14 +40,18 @@ def read(sheet: Sheet, hints: Hints) -> Reading | None:
     labelled = entries(table, found)
     meanings = _meanings(table, list(labelled), hints.columns)
     others = [label for label in labelled if label not in meanings]
-    passed_over = [f"'{x}'" for x in others if mentions_figures(x) or x == UNLABELLED]
+    passed_over = [_quoted(x) for x in others if mentions_figures(x) or x == UNLABELLED]
     if meanings and passed_over:
         warn(f"{table.name}: not used: {some(passed_over)}. To use one, name it with --column.")
     origin = typed_origin(table)
     if not any(sense.series for sense in meanings.values()):
         origin = replace(origin, basis=OWN_TABLE)
     read = figures(table, labelled, meanings, origin, hints)
-    return Reading(read, others=[f"'{label}'" for label in others])
+    return Reading(read, others=list(map(_quoted, others)))
+
+
+def _quoted(label: str) -> str:
+    return f"unlabelled figures, whose header is '{label}'" if label == UNLABELLED else f"'{label}'"
 
 
 def _rank(table: Table, hints: Hints) -> int:
@@ -115,10 +121,9 @@ def _role(sense: Meaning) -> str:
 
 
 def _from_titles(table: Table) -> Meaning | None:
-    """What unlabelled values are, if a title above them or else the file's name says."""
-    titles = [" ".join(map(text, row.cells)) for row in table.titles]
-    numbering = r"\b(19|20)\d\d\b|^(table|jadual) [\d.]+"
-    for title in [" ".join(titles), *titles] if titles else [PurePath(table.name).stem]:
-        if sense := meaning(re.sub(numbering, "", title, flags=re.I)):
-            return sense
-    return None
+    """What unlabelled values are, if the titles say, or else the name of the sheet or file."""
+    name = PurePath(table.name.rpartition(" [")[2].rstrip("]")).stem
+    titles = [" ".join(map(text, row.cells)) for row in table.titles] or [name]
+    titles = [_NUMBERING.sub("", title) for title in titles]
+    senses = {meaning(title) for title in titles} - {None}
+    return meaning(" ".join(titles)) or (senses.pop() if len(senses) == 1 else None)

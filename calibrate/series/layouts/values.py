@@ -74,7 +74,3 @@ def _read(
                 f"{'negative' if value else 'no population'}. Correct it, or leave the cell empty."
             )
         yield blank._replace(measure=kind, value=value, fault=fault)
-
-
-def last_year(entries: Sequence[Entry]) -> int:
-    return max((entry.year for entry in entries), default=0)

@@ -5,12 +5,11 @@ from collections import defaultdict
 from dataclasses import replace
 
 from calibrate.errors import InputError
-from calibrate.series.cells import slug
-from calibrate.series.cells.headings import WHO_VARIABLES, Meaning
+from calibrate.series.cells.headings import WHO_VARIABLES, Meaning, meaning
 from calibrate.series.figures import UN, Figure, Hints, Origin, Reading
 from calibrate.series.files.sheet import Table
-from calibrate.series.layouts.entries import Entry, dimensions, entries
-from calibrate.series.layouts.values import figures, last_year
+from calibrate.series.layouts.entries import Entry, columns, dimensions
+from calibrate.series.layouts.values import figures
 from calibrate.series.wording import some
 
 _MONTHS = [f"m_{month:02}" for month in range(1, 13)]
@@ -29,6 +28,8 @@ def read(table: Table, hints: Hints) -> Reading | None:
         return Reading(others=["WHO's data dictionary"], is_companion=True)
     if not (table.has("year") and (table.has("iso3") or table.has("country"))):
         return None
+    if any(meaning(name) for name in table.slugs if name not in WHO_VARIABLES):
+        return None  # a typed table that borrows some of WHO's headings
     if table.has(*_MONTHS) or table.has(*_QUARTERS):
         return Reading(_whole_years(table, hints))
     if WHO_VARIABLES.keys() & table.slugs:
@@ -45,14 +46,13 @@ def _entries(table: Table, variables: list[str]) -> dict[str, list[Entry]]:
     widths = [len(row.cells) for row in table.rows]
     if len(widths) > 1 and 2 < widths[-1] < min(widths[:-1]):
         raise InputError(f"{table.where(table.rows[-1])} is cut short. Download the file again.")
-    found = entries(table, dimensions(table, {}), only=variables)
-    return {slug(label): column for label, column in found.items()}
+    return columns(table, dimensions(table, {}), variables)
 
 
 def _annual(table: Table, hints: Hints) -> list[Figure]:
     found = _entries(table, list(WHO_VARIABLES))
     # The files do not name their edition, but each report ends with the year before it.
-    edition = max(map(last_year, found.values()), default=0) + 1
+    edition = max((entry.year for column in found.values() for entry in column), default=0) + 1
     meanings = {name: WHO_VARIABLES[name] for name in found}
     return figures(table, found, meanings, report(edition), hints)
 
