@@ -59,7 +59,7 @@ def _candidates(model: Model, state: Array, time: float) -> Iterator[sympy.Expr]
         new, transitions = at_rest[: len(names), :], at_rest[len(names) :, :]
         entered = [row for row in range(len(names)) if any(slope != 0 for slope in new[row, :])]
         stays = solve_linear(transitions, sympy.eye(len(names))[:, entered])
-        generations = new[entered, :] * stays
+        generations = new[entered, :].applyfunc(tidy) * stays
         if generations.has(sympy.nan, sympy.zoo):
             continue
         diagonal = [generations[index, index] for index in range(len(entered))]

@@ -1,5 +1,6 @@
 """The uncertainty of R0, its indices and its thresholds, from draws of the parameters."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,17 @@ class Intervals:
     above_one: float  # the share of draws with R0 > 1
     sensitivity: dict[str, Interval]
     threshold: dict[str, Interval]
+
+    def remarks(self, method: str) -> Iterator[str]:
+        kind = "credible" if method == "mcmc" else "approximate"
+        yield (
+            f"Values are at the fit's estimates, with 95% {kind} intervals. R0 > 1 in "
+            f"{self.above_one:.1%} of the draws."
+        )
+        thresholds = {f"threshold of {name}": each for name, each in self.threshold.items()}
+        for quantity, interval in {"R0": self.r0, **thresholds}.items():
+            if interval.missing:
+                yield f"{interval.missing:.1%} of the draws have no {quantity}, and are left out."
 
 
 def find_intervals(found: Study, draws: Array) -> Intervals:

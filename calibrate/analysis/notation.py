@@ -40,6 +40,11 @@ def latex_name(name: str) -> str:
     return f"{letter}_{{{index if parts[2] or len(index) == 1 else latex_name(index)}}}"
 
 
+def _signed(terms: Iterable[str]) -> list[str]:
+    first, *rest = terms
+    return [first, *(f"- {term[1:]}" if term.startswith("-") else f"+ {term}" for term in rest)]
+
+
 class _Notation:
     """Puts rates before compartments and gains before losses, where SymPy goes by the alphabet."""
 
@@ -59,7 +64,7 @@ class _Notation:
     def equations(self) -> list[tuple[str, list[str]]]:
         """Each left side with its signed terms, between which a line may break."""
         changes = [
-            (self._derivative % self(sympy.Symbol(name)), self._signed(self._terms(name)))
+            (self._derivative % self(sympy.Symbol(name)), _signed(map(self, self._terms(name))))
             for name in self._model.compartments
         ]
         return changes + [
@@ -68,8 +73,8 @@ class _Notation:
         ]
 
     def terms(self, total: sympy.Expr) -> list[str]:
-        terms = sorted(sympy.Add.make_args(total), key=self._place)
-        return self._signed(sorted(terms, key=lambda term: term.could_extract_minus_sign()))
+        parts = map(self, sorted(sympy.Add.make_args(total), key=self._place))
+        return _signed(sorted(parts, key=lambda part: part.startswith("-")))
 
     def _terms(self, name: str) -> list[sympy.Expr]:
         flows, people = self._model.flows, sympy.Symbol(name)
@@ -88,10 +93,6 @@ class _Notation:
         terms = [*gains, *losses, sympy.Mul(-1, constant, people)]
         return [term for term in terms if term != 0] or [sympy.S.Zero]
 
-    def _signed(self, terms: Iterable[sympy.Expr]) -> list[str]:
-        parts = [self(term) for term in terms]
-        return parts[:1] + [f"- {p[1:]}" if p.startswith("-") else f"+ {p}" for p in parts[1:]]
-
     def _place(self, term: sympy.Expr) -> tuple[int, str]:
         places = (self._places.get(symbol.name, len(self._places)) for symbol in term.free_symbols)
         return max(places, default=-1), str(term)
@@ -108,6 +109,9 @@ class _Notation:
         for factor in sympy.Mul.make_args(rest):
             if factor.is_Pow and factor.exp.is_negative:
                 below.append(1 / factor)
+            elif factor.is_Add and all(term.could_extract_minus_sign() for term in factor.args):
+                above.append(-factor)
+                number = -number
             else:
                 above.append(factor)
         return "-" * bool(number < 0) + self._fraction(above or [sympy.S.One], below)

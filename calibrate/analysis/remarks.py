@@ -19,7 +19,7 @@ def remarks(found: Study, original: Model) -> Iterator[str]:
     if tallies := [name for name in original.compartments if name not in model.compartments]:
         yield f"Left out, as they only count people and affect no rate: {', '.join(tallies)}."
     if any(change.has(TIME) for change in model.derivatives):
-        yield f"Rates that vary in time are frozen at t = {found.time:g} ({model.time_unit}s)."
+        yield f"Rates that vary in time are frozen at t = {found.time:g}."
     yield from _on_r0(found)
     yield from _on_equilibria(found)
     for name, bifurcation in found.bifurcations.items():
@@ -72,7 +72,7 @@ def _on_equilibria(found: Study) -> Iterator[str]:
             "state is steady in numbers. For one, make births a constant or equal to all deaths."
         )
     elif not endemic and (found.r0 > 1 + 1e-9 or active_imports(model, time)):
-        yield "No endemic equilibrium was found: infection spreads but does not settle at a level."
+        yield "No endemic equilibrium was found, so an outbreak does not settle at a steady level."
     elif endemic and found.r0 < 1 and not active_imports(model, time):
         yield "Endemic states exist although R0 < 1, so the outcome depends on the starting state."
 

@@ -89,7 +89,7 @@ def jacobian_at(model: Model, state: Array, time: float) -> Array:
         for rates in (model.derivatives, new_infections(model))
     )
     # At R0 = 1 gains and losses cancel, and what is left of them is rounding error.
-    noise = 1e-14 * np.abs(infection).max(axis=0) + 1e-25 * np.abs(jacobian).max()
+    noise = 1e-14 * np.abs(infection).max(axis=0) + 1e-25 * np.abs([*jacobian, *infection]).max()
     return np.where(np.abs(jacobian) < noise, 0.0, jacobian)
 
 

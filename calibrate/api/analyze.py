@@ -1,7 +1,7 @@
 """R0, equilibria, stability, thresholds and sensitivity, at given or fitted values."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -173,7 +173,7 @@ def analyze(
     held = np.array([[name in (values or {})] for name in chosen.parameters])
     draws = np.where(held, np.array([[*chosen.values.values()]]).T, estimate.model_draws)
     intervals = find_intervals(found, draws)
-    notes = (*choice, *_on_intervals(intervals, estimate.method), *remarks(found, chosen))
+    notes = (*choice, *intervals.remarks(estimate.method), *remarks(found, chosen))
     return Analysis(found, intervals, notes)
 
 
@@ -181,7 +181,6 @@ def _chosen(
     run: str | Path | Fitted, country: str | None, series: str | None
 ) -> tuple["Estimate", list[str]]:
     """The first fit that matches, and a note of which if there are several."""
-    from calibrate.report.run import open_run
 
     def label(estimate: "Estimate") -> str:
         return f"{estimate.location} {' and '.join(estimate.series_names)}".strip()
@@ -190,7 +189,12 @@ def _chosen(
         names = [estimate.location, *(each.place for each in estimate.problem.data.series)]
         return [name.casefold() for name in names]
 
-    estimates = (open_run(Path(run)) if isinstance(run, str | Path) else run).estimates
+    if isinstance(run, str | Path):
+        from calibrate.report.run import open_run
+
+        estimates: Sequence[Estimate] = open_run(Path(run)).estimates
+    else:
+        estimates = run.estimates
     matching = [
         each
         for each in estimates
@@ -205,15 +209,3 @@ def _chosen(
         f"{len(estimates)} in the run. --country and --series choose another."
     )
     return matching[0], [note] * (len(estimates) > 1)
-
-
-def _on_intervals(intervals: Intervals, method: str) -> Iterator[str]:
-    kind = "credible" if method == "mcmc" else "approximate, from the curvature of the fit"
-    yield (
-        f"Values are at the fit's estimates. The 95% intervals are {kind}; R0 > 1 in "
-        f"{intervals.above_one:.1%} of the draws."
-    )
-    thresholds = {f"threshold of {name}": each for name, each in intervals.threshold.items()}
-    for quantity, interval in {"R0": intervals.r0, **thresholds}.items():
-        if interval.missing:
-            yield f"{interval.missing:.1%} of the draws have no {quantity}, and are left out."

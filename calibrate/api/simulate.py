@@ -37,7 +37,7 @@ class Simulation(Result):
 
     @property
     def notes(self) -> list[str]:
-        notes = [f"Time is in {self.model.time_unit}s."]
+        notes = [f"The unit of time is the {self.model.time_unit}."]
         if self.model.steady_start:
             notes.append("Each run starts from the steady state of its own values at time 0.")
         return notes

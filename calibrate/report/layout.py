@@ -1,6 +1,7 @@
 """Where the boxes, arrows and labels of a flow diagram go. Lengths are in inches."""
 
 from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,15 +76,16 @@ class Sheet:
     def stub(self, box: int, angles: Iterable[float], label: Array) -> tuple[Array, Array]:
         """A short line out of a box at the freest of the angles, and a place for its label."""
         options = []
-        for rank, angle in enumerate(np.radians(list(angles))):
+        for (rank, angle), length in product(enumerate(np.radians(list(angles))), (0.42, 0.75)):
             direction = np.array([np.cos(angle), np.sin(angle)])
             with np.errstate(divide="ignore"):
                 edge, reach = (np.min(size / np.abs(direction)) for size in (self.half, label))
-            line = self.centres[box] + (edge + 0.04 + 0.42 * _ALONG[::6]) * direction
+            line = self.centres[box] + (edge + 0.04 + length * _ALONG[::6]) * direction
             place = line[-1] + (reach + 0.05) * direction
-            taken = np.vstack([line[5:], _filled(place, label)])
+            tip = np.vstack([line[-5:], _filled(place, label)])
+            crowding = self._crowding(line[5::2], 0.1) + 2 * self._crowding(tip, 0.1)
             misleads = any(direction @ way > 0.9 for way in self._ways[box])  # towards a neighbour
-            options.append((self._crowding(taken, 0.1) + 2 * rank + 30 * misleads, line, place))
+            options.append((crowding + 2 * rank + 3 * length + 30 * misleads, line, place))
         _, line, place = min(options, key=lambda option: option[0])
         self._keep(_filled(place, label))
         return self._keep(line), place

@@ -43,7 +43,7 @@ def sensitivity_figure(
         axes.margins(x=0.15, y=0.02)
         axes.grid(visible=False, axis="y")
         axes.set_title(title)
-        axes.set_xlabel("Per cent change in R0 for a 1% rise in the parameter")
+        axes.set_xlabel("Per cent change in R0 for a 1% rise in the parameter's size")
     return figure
 
 

@@ -76,7 +76,8 @@ def _colours(count: int) -> list[str] | list[tuple[float, float, float, float]]:
 
 
 def _label(axes: Axes, runs: Runs, name: str) -> None:
-    axes.set(xlabel=f"Time ({runs.model.time_unit}s)", xlim=(0, runs.table["time"].max()))
+    unit = runs.model.time_unit.removesuffix("s")
+    axes.set(xlabel=f"Time ({unit}s)", xlim=(0, runs.table["time"].max()))
     axes.set_title(name)
     axes.yaxis.set_major_formatter(lambda y, _: number(y) if abs(y) >= 1e4 else f"{y:g}")
 
