@@ -2,7 +2,11 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 class InputError(ValueError):
@@ -18,7 +22,21 @@ class CalibrateWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, CalibrateWarning, stacklevel=2)
+    if (collected := _collected.get()) is None:
+        warnings.warn(message, CalibrateWarning, stacklevel=2)
+    elif message not in collected:
+        collected.append(message)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Hold warnings back, so that work done in another process or thread can hand them on."""
+    collected: list[str] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:

@@ -13,9 +13,9 @@ _showing = threading.Lock()
 
 
 @contextmanager
-def progress(description: str) -> Iterator[Callable[[float], None]]:
+def progress(description: str, shown: bool = True) -> Iterator[Callable[[float], None]]:
     """Yields a function that takes the share done. Work inside other work shows no bar."""
-    watched = sys.stderr.isatty() and not multiprocessing.parent_process()
+    watched = shown and sys.stderr.isatty() and not multiprocessing.parent_process()
     if not watched or not _showing.acquire(blocking=False):
         yield lambda share: None
         return

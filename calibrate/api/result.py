@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import pandas as pd
 
@@ -56,6 +56,12 @@ class Result(ABC):
         """Write the tables and figures to a folder, all or nothing."""
         write_folder(Path(folder), self._kind, self._files())
         return Path(folder)
+
+    def saved_to(self, folder: str | Path | None) -> Self:
+        """This result, after saving it if a folder is given."""
+        if folder is not None:
+            self.save(folder)
+        return self
 
     def _files(self) -> dict[str, bytes]:
         from calibrate.report.style import render

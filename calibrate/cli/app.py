@@ -1,13 +1,22 @@
 """The commands, and how a fault becomes one message and an exit code."""
 
 import io
+import os
 import sys
 import warnings
 from typing import Any
 
 import typer
 
+from calibrate.cli.analyze import analyze
+from calibrate.cli.compare import compare
+from calibrate.cli.data import data
+from calibrate.cli.fit import fit
+from calibrate.cli.forecast import forecast
+from calibrate.cli.models import models
 from calibrate.cli.output import console
+from calibrate.cli.reproduce import reproduce
+from calibrate.cli.simulate import simulate
 from calibrate.errors import CalibrateWarning, FitError, InputError
 
 app = typer.Typer(
@@ -17,11 +26,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in ():
+for command in (data, fit, forecast, compare, simulate, analyze, reproduce, models):
     app.command()(command)
 
 
 def main(arguments: list[str] | None = None) -> None:
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # threads only slow such small matrices down
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows pipe has no Greek

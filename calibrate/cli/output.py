@@ -41,12 +41,12 @@ def show(table: "pd.DataFrame", style: Style = Style.table, title: str | None = 
 
 
 def _show_readable(table: "pd.DataFrame", title: str | None) -> None:
-    from calibrate.report.numbers import readable
+    from calibrate.report.numbers import is_numeric, readable
 
     view = Table(title=title, title_justify="left", box=SIMPLE_HEAD, pad_edge=False)
     cells = readable(table)
     for name in table.columns:
-        numeric = table[name].dtype.kind in "iuf"
+        numeric = is_numeric(cells[name])
         view.add_column(str(name), justify="right" if numeric else "left", overflow="fold")
     for row in cells.itertuples(index=False):
         view.add_row(*row)
@@ -63,7 +63,10 @@ def _show_readable(table: "pd.DataFrame", title: str | None) -> None:
 
 
 def save(result: "Result", out: Path | None) -> None:
+    result.saved_to(out)
+    announce(out)
+
+
+def announce(out: Path | None, page: str = "") -> None:
     if out is not None:
-        result.save(out)
-        page = out / "report.html"
-        say([f"Saved {page if page.exists() else out}"], Style.csv)
+        console(stderr=True).print(f"Saved {out / page}", soft_wrap=True)

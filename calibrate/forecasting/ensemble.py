@@ -14,12 +14,11 @@ MECHANISTIC_MEMBER = "tb"
 
 def combine(members: Sequence[Prediction]) -> Prediction:
     """The transmission model comes first, and lends the ensemble its estimate."""
-    learnt = LEARNT[members[0].series.name]["weights"]
-    weights = {member.forecaster: learnt[member.forecaster] for member in members}
+    weights = LEARNT[members[0].series.name]["weights"]
     levels = (np.arange(DRAWS) + 0.5) / DRAWS
     draws, fitted = np.zeros_like(members[0].draws), []
     for member, weight in zip(members, weights.values(), strict=True):
-        ordered = np.sort(member.draws[:, ~np.isnan(member.draws[0])], axis=1)
+        ordered = np.sort(member.solved_draws, axis=1)
         with np.errstate(divide="ignore"):
             draws += weight * np.log(ordered[:, (levels * ordered.shape[1]).astype(int)])
         fitted.append(member.fitted**weight)

@@ -15,6 +15,11 @@ from calibrate.solve import Array
 
 DRAWS = 8192
 BASELINE = "baseline"
+INTERVALS = {"median": 0.5} | {
+    f"{side}_{width}": (100 + sign * width) / 200
+    for width in (50, 80, 90, 95)
+    for side, sign in (("lower", -1), ("upper", 1))
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,12 +33,30 @@ class Prediction:
     weights: Mapping[str, float] = field(default_factory=dict)  # of an ensemble's members
     scenario: str = BASELINE
 
+    @property
+    def label(self) -> dict[str, str]:
+        """The columns that tell this prediction's rows from others."""
+        return {
+            "location": self.series.location,
+            "series": self.series.name,
+            "model": self.forecaster,
+            "scenario": self.scenario,
+        }
+
+    @property
+    def solved_draws(self) -> Array:
+        return self.draws[:, ~np.isnan(self.draws[0])]
+
     def quantiles(self, levels: Sequence[float]) -> pd.DataFrame:
         """A row for each year and a column for each level."""
         values = np.quantile(
             self.draws[:, ~np.isnan(self.draws[0])], levels, axis=1, method="hazen"
         ).T
         return pd.DataFrame(values, pd.Index(self.years, name="year"), list(levels))
+
+    def intervals(self) -> pd.DataFrame:
+        """The median and the central intervals, by year."""
+        return self.quantiles(list(INTERVALS.values())).set_axis(list(INTERVALS), axis="columns")
 
 
 @cache

@@ -35,6 +35,15 @@ class Estimate:
         return [target.name for target in self.problem.targets]
 
     @property
+    def label(self) -> dict[str, str]:
+        """The columns that tell this fit's rows from others."""
+        return {"location": self.location, "series": "+".join(self.series_names)}
+
+    @property
+    def labelled_parameters(self) -> pd.DataFrame:
+        return self.parameters.assign(**self.label)
+
+    @property
     def end_time(self) -> float:
         return self.problem.end_time
 

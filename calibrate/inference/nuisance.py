@@ -7,6 +7,7 @@ import numpy as np
 
 from calibrate.inference.target import Target
 from calibrate.model import Parameter, Prior
+from calibrate.series import Series
 
 _FLAT = 1000.0  # a log-SD so wide that the prior is flat in the logarithm
 
@@ -19,7 +20,7 @@ def with_nuisance(target: Target) -> tuple[Target, list[Parameter]]:
     elif target.noise != "poisson":
         added.append(_spread(target))
         target = replace(target, spread=added[-1].name)
-    if size := shared_error(target):
+    if target.series and target.noise == "persistent" and (size := shared_error(target.series)):
         description = f"WHO's estimate of {target.name} over the truth, in all years alike"
         prior = Prior("lognormal", (0.0, size))
         added.append(Parameter(f"{target.name}_bias", 1.0, prior, None, description))
@@ -27,14 +28,11 @@ def with_nuisance(target: Target) -> tuple[Target, list[Parameter]]:
     return target, added
 
 
-def shared_error(target: Target) -> float:
+def shared_error(series: Series) -> float:
     """The log-SD that the publisher's 95% bounds imply: one error, shared by every year."""
-    if target.series is None or target.noise != "persistent":
-        return 0.0
-    bounds = target.series.table[["lower", "upper"]].dropna().query("0 < lower < upper")
-    if bounds.empty:
-        return 0.0
-    return math.log((bounds["upper"] / bounds["lower"]).median()) / (2 * 1.96)
+    lower, upper = series.table["lower"].to_numpy(), series.table["upper"].to_numpy()
+    known = (lower > 0) & (upper > lower)
+    return math.log(np.median(upper[known] / lower[known])) / (2 * 1.96) if known.any() else 0.0
 
 
 def _spread(target: Target) -> Parameter:

@@ -1,7 +1,6 @@
 """Finding a model by its built-in name or its path."""
 
 import codecs
-from functools import cache
 from pathlib import Path
 
 from calibrate.errors import InputError, unknown
@@ -27,7 +26,7 @@ def load_model(model: str | Path | Model) -> Model:
     if isinstance(model, Model):
         return model
     if model in BUILT_IN:
-        return _built_in(str(model))
+        return parse_model((MODELS / f"{model}.toml").read_text(encoding="utf-8"), str(model))
     path = Path(model).expanduser()
     if not path.exists() and not path.suffix and len(path.parts) <= 1:
         raise InputError(f"{unknown('model', str(model), BUILT_IN)} Or give a model file's path.")
@@ -40,8 +39,3 @@ def load_model(model: str | Path | Model) -> Model:
     except UnicodeDecodeError:
         raise InputError(f"{path}: this is not UTF-8 text. Save it as UTF-8.") from None
     return parse_model(text.replace("\r\n", "\n"), path.stem, str(path))
-
-
-@cache
-def _built_in(name: str) -> Model:
-    return parse_model((MODELS / f"{name}.toml").read_text(encoding="utf-8"), name)

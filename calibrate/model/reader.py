@@ -2,6 +2,7 @@
 
 import tomllib
 from collections import Counter
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -21,6 +22,7 @@ from calibrate.model.schema import (
 )
 
 
+@lru_cache(maxsize=64)
 def parse_model(text: str, name: str = "model", origin: str | None = None) -> Model:
     """Build a model from TOML. Errors begin with `origin`, which is usually a path."""
     try:

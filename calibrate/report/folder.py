@@ -20,6 +20,8 @@ from calibrate.errors import InputError
 _HOME = Path(".calibrate")
 _MANIFEST, _DRAFT, _PENDING = _HOME / "manifest.json", _HOME / "draft", _HOME / "pending"
 
+WORK = _HOME / "work"  # finished places, from which an interrupted run resumes
+
 Manifest = dict[str, dict[str, str]]
 
 

@@ -1,5 +1,7 @@
 """Numbers as people read them."""
 
+import re
+
 import pandas as pd
 
 
@@ -23,3 +25,8 @@ def _cell(value: object, column: str) -> str:
     if isinstance(value, int | float):
         return f"{value:g}" if column in ("year", "origin", "time") else number(value)
     return str(value)
+
+
+def is_numeric(cells: "pd.Series[str]") -> bool:
+    """Whether a column of `readable` holds numbers or intervals, which align right."""
+    return all(re.fullmatch(r"([-+\d.,%*() e]|to|open)*", cell) for cell in cells)

@@ -9,6 +9,7 @@ import matplotlib as mpl
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -60,3 +61,13 @@ def render(figure: Figure, kind: str) -> bytes:
             buffer, format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else {}
         )
     return buffer.getvalue()
+
+
+def whole_years(axes: Axes, most: int = 8) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]))
+    axes.set_xlabel("Year")
+
+
+def mark_unconverged(figure: Figure, unconverged: bool) -> None:
+    if unconverged:
+        figure.suptitle("MCMC has NOT CONVERGED: do not rely on this figure", color=VERMILION)

@@ -1,9 +1,14 @@
 """Tables as files for spreadsheets, in which text never becomes a formula."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
+
+
+def stack(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    parts = list(tables)
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
 
 
 def as_csv(table: pd.DataFrame) -> bytes:

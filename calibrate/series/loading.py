@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -89,7 +90,7 @@ def load(
             "Check the file, --since and --until."
         )
     notes.emit()
-    return Dataset(tuple(series))
+    return Dataset(tuple(replace(s, usual_start=since or s.usual_start) for s in series))
 
 
 def _is_tb(figure: Figure) -> bool:

@@ -5,4 +5,13 @@ from calibrate.solve.simulation import checked_start, trajectory
 from calibrate.solve.solver import TOLERANCE, Solution, Solver
 from calibrate.solve.vectorised import vectorised
 
-__all__ = ["TOLERANCE", "Array", "Solution", "Solver", "checked_start", "compiled", "trajectory", "vectorised"]
+__all__ = [
+    "TOLERANCE",
+    "Array",
+    "Solution",
+    "Solver",
+    "checked_start",
+    "compiled",
+    "trajectory",
+    "vectorised",
+]

@@ -1,0 +1,101 @@
+"""Work on many places: one failure stops nothing, and finished work survives a kill."""
+
+import hashlib
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from calibrate.api.options import Options
+from calibrate.errors import FitError, InputError, collecting_warnings, warn
+from calibrate.evaluation.parallel import run_tasks
+from calibrate.progress import progress
+from calibrate.report.folder import WORK, write_durably
+from calibrate.report.records import Files, data_record, to_json
+from calibrate.report.run import versions
+from calibrate.series import Dataset
+
+Work = Callable[[Dataset], Files]
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    files: Files
+    warnings: list[str]
+    error: Exception | None = None
+
+
+def run_batch(
+    work: Work, recipe: Any, parts: Sequence[Dataset], options: Options
+) -> tuple[list[tuple[Dataset, Files]], list[str]]:
+    """The parts that succeeded with their files, and a sentence for each that did not.
+
+    `recipe` is everything besides the data that decides the files, as JSON values.
+    """
+    keyed = {_key([recipe, versions(), data_record(part)]): part for part in parts}
+    out = options.get("out")
+    store = Path(out) / WORK if out is not None and len(parts) > 1 else None
+    outcomes = {key: kept for key in keyed if store and (kept := _recall(store / key))}
+    if outcomes:
+        warn(f"Resuming: {len(outcomes)} of {len(keyed)} fits were already finished in {out}.")
+    tasks = {key: partial(_attempt, work, keyed[key]) for key in keyed if key not in outcomes}
+    # Starting processes takes longer than the few fits of one place.
+    places = {location for part in parts for location in part.locations}
+    jobs = options.get("jobs", 1) if len(places) > 1 else min(options.get("jobs", 1), 1)
+    with progress("Places", shown=len(places) > 1) as report:
+        for key, outcome in run_tasks(tasks, jobs, options.get("scheduler")):
+            outcomes[key] = outcome
+            if store and not outcome.error:
+                _keep(store / key, outcome)
+            report(len(outcomes) / len(keyed))
+    for stale in [path for path in store.glob("*") if path.name not in keyed] if store else []:
+        stale.unlink(missing_ok=True)
+    return _gather([(part, outcomes[key]) for key, part in keyed.items()])
+
+
+def _attempt(work: Work, part: Dataset) -> _Outcome:
+    with collecting_warnings() as warnings:
+        try:
+            return _Outcome(work(part), warnings)
+        except (InputError, FitError) as error:
+            return _Outcome({}, warnings, error)
+        except (ArithmeticError, ValueError) as error:
+            return _Outcome({}, warnings, FitError(f"The fit broke down numerically: {error}."))
+
+
+def _gather(
+    outcomes: list[tuple[Dataset, _Outcome]],
+) -> tuple[list[tuple[Dataset, Files]], list[str]]:
+    errors = [outcome.error for _, outcome in outcomes if outcome.error]
+    if len(errors) == len(outcomes):
+        raise errors[0]
+    failures = []
+    for part, outcome in outcomes:
+        label = " ".join([*part.locations, *(series.name for series in part.series)])
+        for message in outcome.warnings:
+            warn(f"{label}: {message}" if len(outcomes) > 1 else message)
+        if outcome.error:
+            failures.append(f"{label} is left out. {outcome.error}")
+            warn(failures[-1])
+    return [(part, outcome.files) for part, outcome in outcomes if not outcome.error], failures
+
+
+def _key(record: Any) -> str:
+    return hashlib.sha256(to_json(record)).hexdigest()[:32] + ".json"
+
+
+def _keep(path: Path, outcome: _Outcome) -> None:
+    files = {name: content.decode() for name, content in outcome.files.items()}
+    write_durably(path, to_json({"files": files, "warnings": outcome.warnings}))
+
+
+def _recall(path: Path) -> _Outcome | None:
+    try:
+        record = json.loads(path.read_bytes())
+    except (OSError, ValueError):  # absent, or cut short by a kill
+        return None
+    return _Outcome(
+        {name: text.encode() for name, text in record["files"].items()}, record["warnings"]
+    )

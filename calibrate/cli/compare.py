@@ -1,0 +1,55 @@
+"""`calibrate compare`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from calibrate.cli.groups import Data, fitting, reading, with_flags, years
+from calibrate.cli.options import Format, Out, Style
+from calibrate.cli.output import announce, say, show
+
+if TYPE_CHECKING:
+    from calibrate.api.compare import Comparison
+
+
+@with_flags(reading, fitting)
+def compare(
+    data: Data = None,
+    model: Annotated[
+        list[str] | None,
+        Option(metavar="NAME|FILE", help="Repeatable. Default: all the built-in ones."),
+    ] = None,
+    origins: Annotated[
+        str | None, Option(metavar="2012:2023", help="Last training years. Default: from 2012.")
+    ] = None,
+    horizon: Annotated[int, Option(metavar="N", help="Years ahead from each origin.")] = 5,
+    out: Out = None,
+    style: Format = Style.table,
+    **options: Any,
+) -> None:
+    """Rank models and baselines by their forecasts of years that they had not seen."""
+    from calibrate.api.compare import compare
+
+    chosen = None if origins is None else years(origins, "--origins")
+    result = compare(data, model or "all", origins=chosen, horizon=horizon, out=out, **options)
+    if style == Style.table:
+        _show_readable(result)
+    else:
+        show(result.table, style)
+    say(result.notes, style)
+    announce(out, "report.html")
+
+
+def _show_readable(result: "Comparison") -> None:
+    from calibrate.report import views
+
+    overall = result.overall
+    say(["Fit to all the years, per 100,000 (for baselines, one year ahead)"])
+    show(views.goodness_view(result.table))
+    if len(result.series) > 1:
+        say(["Backtest by place"])
+        show(views.scores_view(result.table))
+    say(["Backtest by horizon: score relative to naive (share inside the 95% interval)"])
+    show(views.horizons_view(result.by_horizon, overall["model"]))
+    say(["Backtest, best first"])
+    show(views.scores_view(overall))

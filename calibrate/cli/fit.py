@@ -1,0 +1,29 @@
+"""`calibrate fit`."""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+from calibrate.cli.groups import Data, fitting, reading, with_flags
+from calibrate.cli.options import Format, Joint, Out, Style
+from calibrate.cli.output import announce, say, show
+
+
+@with_flags(reading, fitting)
+def fit(
+    data: Data = None,
+    model: Annotated[str, Option(metavar="NAME|FILE", help="The model to fit.")] = "tb",
+    profile: Annotated[bool, Option("--profile", help="Add profile-likelihood intervals.")] = False,
+    joint: Joint = False,
+    out: Out = None,
+    style: Format = Style.table,
+    **options: Any,
+) -> None:
+    """Estimate a model's parameters, and say which of them the data determine."""
+    from calibrate.api.fit import fit
+    from calibrate.report.views import parameters_view
+
+    result = fit(data, model, joint=joint, profile=profile, out=out, **options)
+    show(parameters_view(result.table) if style == Style.table else result.table, style)
+    say(result.notes, style)
+    announce(out, "report.html")

@@ -1,0 +1,70 @@
+"""`calibrate forecast`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from calibrate.cli.groups import Data, fitting, reading, with_flags
+from calibrate.cli.options import Format, FromRun, Joint, Out, Style
+from calibrate.cli.output import announce, say, show
+
+if TYPE_CHECKING:
+    from calibrate.api.forecast_result import Forecast
+
+
+@with_flags(reading, fitting)
+def forecast(
+    data: Data = None,
+    model: Annotated[str | None, Option(metavar="NAME|FILE", help="Default: the ensemble.")] = None,
+    to: Annotated[int | None, Option(metavar="YEAR", help="Default: five years ahead.")] = None,
+    change: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=-20%", help="A scenario; or NAME=VALUE. Add @YEAR to start later."),
+    ] = None,
+    scenarios: Annotated[Path | None, Option(metavar="FILE", help="Named sets of changes.")] = None,
+    joint: Joint = False,
+    from_run: FromRun = None,
+    previous: Annotated[
+        Path | None, Option(metavar="DIR", help="Refit an earlier run, and say what changed.")
+    ] = None,
+    out: Out = None,
+    style: Format = Style.table,
+    **options: Any,
+) -> None:
+    """Forecast rates per 100,000, with intervals for the next observation."""
+    from calibrate.api.forecast import forecast
+
+    result = forecast(
+        data,
+        model,
+        to=to,
+        change=change or (),
+        scenarios=scenarios,
+        joint=joint,
+        from_run=from_run,
+        previous=previous,
+        out=out,
+        **options,
+    )
+    if style == Style.table:
+        _show_readable(result)
+    else:
+        show(result.table, style)
+    say(result.notes, style)
+    announce(out, "report.html")
+
+
+def _show_readable(result: "Forecast") -> None:
+    from calibrate.report import explanations, views, wording
+
+    for name, rows in result.table.groupby("series", sort=False):
+        place = result.baselines[0].series.place if result.one_place else "All places"
+        say([f"{place}: {wording.TITLES[str(name)]} per 100,000 ({result.run.forecaster})"])
+        show(views.forecast_view(rows))
+    if result.scenarios:
+        show(views.averted_view(result.averted))
+    if result.one_place and len(result.milestones):
+        say([explanations.MILESTONES])
+        show(views.milestones_view(result.milestones))
+    say([" ".join(wording.headline(result.baselines)), ""])

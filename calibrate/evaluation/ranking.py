@@ -1,0 +1,134 @@
+"""Backtest scores summed up, with the uncertainty of a difference between forecasters."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from calibrate.evaluation.goodness import point_errors
+from calibrate.forecasting import BASELINES
+
+_FEWEST_PLACES = 8  # with fewer, blocks of years give the uncertainty instead
+_BLOCK = 3
+_MAIN = [
+    "rmse",
+    "mae",
+    "mape",
+    "aicc",
+    "wis",
+    "relative_wis",
+    "coverage_50",
+    "coverage_95",
+    "forecasts",
+    "failed",
+]
+
+
+def ranking(forecasts: pd.DataFrame, fits: pd.DataFrame) -> pd.DataFrame:
+    """A row for each place and forecaster, the best backtest first."""
+    keys = ["location", "series", "model"]
+    table = summarise(forecasts, keys).merge(fits, on=keys)
+    table["failed"] += table.pop("fit_failed")
+    return table[[*keys, *_MAIN, *table.columns.drop([*keys, *_MAIN])]]
+
+
+def summarise(forecasts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    rows = [
+        dict(zip(keys, key, strict=True)) | _summary(group)
+        for key, group in forecasts.groupby(keys, sort=False)
+    ]
+    order = [key if key != "model" else "wis" for key in keys if key != "horizon"]
+    order = ["model", "horizon"] if "horizon" in keys else order
+    return pd.DataFrame(rows).sort_values(order, kind="stable", ignore_index=True)
+
+
+def _summary(group: pd.DataFrame) -> dict[str, float]:
+    fits = group.drop_duplicates(["location", "origin"])
+    ratio, lower, upper = score_ratio(group, group["wis"].to_numpy(), group["naive_wis"].to_numpy())
+    errors = point_errors(group["observed"], group["median"])
+    scores = {
+        "wis": group["wis"].mean(),
+        "relative_wis": ratio,
+        "relative_wis_lower_95": lower,
+        "relative_wis_upper_95": upper,
+        "coverage_50": group["covered_50"].mean(),
+        "coverage_95": group["covered_95"].mean(),
+        **{f"forecast_{name}": error for name, error in errors.items()},
+    }
+    if fits["failed"].all():  # nothing of its own was scored
+        scores = dict.fromkeys(scores, np.nan)
+    counts = {
+        "forecasts": len(group),
+        "failed": fits["failed"].sum(),
+        "not_converged": (~fits["converged"]).sum(),
+    }
+    return scores | counts
+
+
+def score_ratio(
+    targets: pd.DataFrame, scores: np.ndarray, reference: np.ndarray
+) -> tuple[float, float, float]:
+    """The ratio of mean scores, and its 95% interval by a jackknife.
+
+    Forecasts of one place, or of neighbouring years, err together, so they are left out together.
+    """
+    if not reference.sum():
+        return np.nan, np.nan, np.nan
+    many_places = targets["location"].nunique() >= _FEWEST_PLACES
+    clusters = (
+        targets["location"] if many_places else (targets["year"] - targets["year"].min()) // _BLOCK
+    )
+    codes = pd.factorize(clusters)[0]
+    count, ratio = codes.max() + 1, scores.sum() / reference.sum()
+    own, theirs = (part.sum() - np.bincount(codes, part) for part in (scores, reference))
+    if count < 3 or min(own.min(), theirs.min()) <= 0:
+        return ratio, np.nan, np.nan
+    reach = np.exp(stdtrit(count - 1, 0.975) * np.sqrt((count - 1) * np.log(own / theirs).var()))
+    return ratio, ratio / reach, ratio * reach
+
+
+def verdict(forecasts: pd.DataFrame) -> list[str]:
+    """Which forecaster to use, and whether its lead is more than noise."""
+    overall = summarise(forecasts, ["model"]).dropna(subset="wis")
+    if overall.empty:
+        return ["Every fit failed, so there is nothing to rank."]
+    by_model = dict(iter(forecasts.groupby("model")))
+    best, *others = overall["model"]
+    own = by_model[best]
+    rivals = {name: by_model[name]["wis"] for name in others[:1]}
+    if best != "naive":
+        rivals["naive"] = own["naive_wis"]
+    lines = (
+        [f"{best} has the best backtest score of those compared, over {len(own):,} forecasts."]
+        if others
+        else []
+    )
+    lines += [contrast(best, own, name, scores) for name, scores in rivals.items()]
+    if own["wis"].sum() > own["naive_wis"].sum():
+        lines.append("The naive baseline, the same rate as last year, wins here.")
+    elif best in BASELINES and set(others) - set(BASELINES):
+        lines.append("A baseline wins here: no transmission model forecast these years better.")
+    return [*lines, _advice(best, by_model)]
+
+
+def contrast(name: str, own: pd.DataFrame, rival: str, scores: "pd.Series[float]") -> str:
+    ratio, lower, upper = score_ratio(own, own["wis"].to_numpy(), scores.to_numpy())
+    if np.isnan(ratio):
+        return f"{rival} made no error at all, so no score can be given relative to it."
+    if np.isnan(lower):
+        judgement = ": too few years to tell that from noise"
+    else:
+        noise = "within noise" if lower <= 1 <= upper else "more than noise"
+        judgement = f" (95% interval {lower:.2f} to {upper:.2f}): the difference is {noise}"
+    return f"The error score of {name} is {ratio:.2f} times that of {rival}{judgement}."
+
+
+def _advice(best: str, by_model: dict[object, pd.DataFrame]) -> str:
+    own = by_model[best]
+    naive_upper = score_ratio(own, own["naive_wis"].to_numpy(), own["wis"].to_numpy())[2]
+    if naive_upper < 1:
+        return "Use naive, or compare more models."
+    if best != "ensemble" and "ensemble" in by_model:
+        upper = score_ratio(own, own["wis"].to_numpy(), by_model["ensemble"]["wis"].to_numpy())[2]
+        if not upper < 1:
+            return f"Use the ensemble: {best} is not clearly better, and the ensemble has been tested across many countries."
+    return f"Of those compared, use {best}."

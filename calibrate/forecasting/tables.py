@@ -1,0 +1,52 @@
+"""Predictions as the tables that users and forecast hubs read."""
+
+import numpy as np
+import pandas as pd
+
+from calibrate.forecasting.prediction import DRAWS, Prediction, student_draws
+from calibrate.inference.nuisance import shared_error
+from calibrate.series import PER
+
+HUB_LEVELS = (0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99)
+
+
+def forecast_table(prediction: Prediction) -> pd.DataFrame:
+    rates = prediction.intervals()
+    people = prediction.series.populations.reindex(prediction.years).to_numpy(float) / PER
+    table = pd.DataFrame({**prediction.label, **rates.reset_index().to_dict("list")})
+    for name, rate in (("", "median"), ("_lower_95", "lower_95"), ("_upper_95", "upper_95")):
+        table[f"cases{name}"] = table[rate] * people
+    if size := shared_error(prediction.series):
+        # The intervals above are for WHO's next estimate. These add its error, for the true rate.
+        errors = np.random.default_rng(0).permutation(student_draws(np.inf, DRAWS))
+        draws = np.sort(prediction.solved_draws, axis=1)
+        limits = np.quantile(
+            draws * np.exp(size * errors[: draws.shape[1]]), [0.025, 0.975], axis=1
+        )
+        table["true_lower_95"], table["true_upper_95"] = limits
+    estimate = prediction.estimate
+    doubt = " (NOT CONVERGED)" if estimate and estimate.warnings else ""
+    table["method"] = estimate.method + doubt if estimate else "closed form"
+    return table
+
+
+def hubverse_table(prediction: Prediction) -> pd.DataFrame:
+    origin = prediction.years[0] - 1
+    rows = [
+        (
+            f"{origin}-12-31",
+            prediction.series.location,
+            f"{prediction.series.name}_per_100k",
+            year - origin,
+            f"{year}-12-31",
+            "quantile",
+            level,
+            value,
+        )
+        for year, quantiles in zip(
+            prediction.years, prediction.quantiles(HUB_LEVELS).to_numpy(), strict=True
+        )
+        for level, value in zip(HUB_LEVELS, quantiles, strict=True)
+    ]
+    names = "origin_date location target horizon target_end_date output_type output_type_id value"
+    return pd.DataFrame(rows, columns=names.split())

@@ -1,0 +1,44 @@
+"""The standing text of the report, for a reader who will not run the program."""
+
+TWO_RATES = (
+    "Notified cases are counted: they are the people diagnosed and reported, and are what "
+    "ministries often call incidence. Estimated incidence is WHO's estimate of everyone who fell "
+    "ill, diagnosed or not, so it is higher and less certain. WHO rewrites its past estimates in "
+    "each edition, and the World Bank republishes the same series."
+)
+INTERVALS = (
+    "Rates are per 100,000 people a year. The outcome is as likely to be above the median as below "
+    "it, and should fall inside the 95% interval in 19 years out of 20."
+)
+SCORES = (
+    "Each forecast was made from a past year, from the data up to that year, and scored against what "
+    "happened. Naive forecasts the same rate as the last year. A relative score below 1 beats it. "
+    "The columns In 50% and In 95% give the share of outcomes inside those intervals, and MAE is the "
+    "mean error of the median, per 100,000."
+)
+CURVE = (
+    "The curve is the model's smooth path. Real rates wander from it for years at a time, so a "
+    "forecast starts from the latest data and not from the curve."
+)
+STATUS = (
+    "A short series cannot determine every parameter. The status says whether an estimate comes from "
+    "the data, mostly from its prior (what was assumed beforehand), sits at a bound, or is confounded: "
+    "the data fix only its combination with others."
+)
+GOODNESS = (
+    "Errors are per 100,000, over the years fitted. A baseline has no curve, so its errors are those "
+    "of its predictions one year ahead, which are usually smaller. AICc is empty where it is not "
+    "comparable. A close fit is no evidence of a good forecast, so the backtest decides the rank."
+)
+MILESTONES = (
+    "The End TB milestones are cuts in estimated incidence from its 2015 rate. A year marked * is "
+    "beyond the five years ahead that have been tested."
+)
+LIMITS = [
+    "A forecast extends the past. It cannot foresee a new policy, a new test or another pandemic.",
+    "Notifications follow case finding as well as disease: a rise can mean better detection.",
+    "The models have no ages, HIV, drug resistance or regions, and many of their rates come from the "
+    "literature or are assumed.",
+    "The width of the intervals was learnt from countries with at least 300 cases a year, up to five "
+    "years ahead. Smaller places and longer horizons are untested.",
+]

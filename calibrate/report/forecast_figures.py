@@ -1,0 +1,87 @@
+"""The fan chart."""
+
+from collections.abc import Collection, Sequence
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from calibrate.forecasting import Prediction
+from calibrate.forecasting.tables import forecast_table
+from calibrate.report.style import BLUE, GREY, INK, PALETTE, canvas, mark_unconverged, whole_years
+from calibrate.report.wording import TITLES
+
+MOST_PANELS = 24
+
+
+def fan_chart(outlooks: Sequence[Sequence[Prediction]], disrupted: Collection[int]) -> Figure:
+    """A panel for each series: the data, the baseline's intervals and each scenario's median."""
+    shown, few = outlooks[:MOST_PANELS], len(outlooks) <= 3
+    with canvas(len(shown), 1 if few else 3, (6.6, 3.7) if few else (3.8, 2.6)) as (figure, panels):
+        for axes, (baseline, *scenarios) in zip(panels, shown, strict=True):
+            series = baseline.series
+            draw_observed(axes, series.table["per_100k"], disrupted)
+            _draw_fan(axes, baseline)
+            for index, scenario in enumerate(scenarios):
+                colour, median = PALETTE[1 + index % 5], scenario.intervals()["median"]
+                axes.plot(median, ".--", color=colour, label=scenario.scenario)
+            axes.set_title(f"{series.place}: {TITLES[series.name]}", wrap=True)
+            axes.set_ylabel("Per 100,000 people a year" if few else "Per 100,000")
+            axes.set_ylim(bottom=0)
+            whole_years(axes, 8 if few else 4)
+            if few:
+                axes.legend(loc="best", ncols=2)
+        if len(shown) < len(outlooks):
+            figure.supxlabel(
+                f"The first {len(shown)} of {len(outlooks)} series; the table has all."
+            )
+        mark_unconverged(figure, any(o[0].estimate and o[0].estimate.warnings for o in shown))
+    return figure
+
+
+def draw_observed(axes: Axes, rates: "pd.Series[float]", disrupted: Collection[int]) -> None:
+    marked = rates.index.isin(list(disrupted))
+    axes.plot(rates[~marked], "o", color=INK, markersize=4, label="Data", zorder=3)
+    if marked.any():
+        axes.plot(
+            rates[marked],
+            "o",
+            color=INK,
+            mfc="white",
+            markersize=4,
+            label="Disrupted year",
+            zorder=3,
+        )
+
+
+def _draw_fan(axes: Axes, baseline: Prediction) -> None:
+    table = forecast_table(baseline).set_index("year")
+    # A band needs two points, so a forecast of one year is drawn as a short bar.
+    years = table.index if len(table) > 1 else table.index[0] + pd.Index([-0.3, 0.3])
+    table = table if len(table) > 1 else table.iloc[[0, 0]]
+    axes.plot(
+        years,
+        table["median"],
+        "-",
+        color=BLUE,
+        linewidth=2,
+        label=f"Median ({baseline.forecaster})",
+    )
+    for width, shade in ((50, "#7FB8D8"), (80, "#B0D3E7"), (95, "#D9EAF3")):
+        limits = table[f"lower_{width}"], table[f"upper_{width}"]
+        axes.fill_between(
+            years,
+            *limits,
+            color=shade,
+            linewidth=0,
+            label=f"{width}% interval",
+            zorder=1 - width / 1000,
+        )
+    if "true_lower_95" in table:
+        axes.plot(
+            years, table["true_lower_95"], ":", color=GREY, label="95% with WHO's uncertainty"
+        )
+        axes.plot(years, table["true_upper_95"], ":", color=GREY)
+        past = baseline.series.table
+        for side in ("lower", "upper"):
+            axes.plot(past[side], ":", color=GREY)

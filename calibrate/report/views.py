@@ -1,0 +1,143 @@
+"""Tables rearranged for people: plain headings, and each interval in one cell."""
+
+import pandas as pd
+
+from calibrate.report.numbers import number
+
+
+def _span(table: pd.DataFrame, lower: str, upper: str, form: str | None = None) -> list[str]:
+    def text(value: float) -> str:
+        return "none" if pd.isna(value) else format(value, form) if form else number(value)
+
+    joint = " to " if form is None or (table[lower] < 0).any() else "-"
+    return [
+        "" if pd.isna(low) and pd.isna(high) else f"{text(low)}{joint}{text(high)}"
+        for low, high in zip(table[lower], table[upper], strict=True)
+    ]
+
+
+def _fixed(values: "pd.Series[float]", form: str) -> list[str]:
+    return ["" if pd.isna(value) else format(value, form) for value in values]
+
+
+def _view(table: pd.DataFrame, keys: list[str], columns: dict[str, object]) -> pd.DataFrame:
+    """Keys that vary come first, and a column with nothing in it is dropped."""
+    varying = {
+        key.capitalize(): table[key] for key in keys if key in table and table[key].nunique() > 1
+    }
+    view = pd.DataFrame(varying | columns, index=table.index)
+    return view.loc[:, (view.notna() & (view != "")).any()]
+
+
+def forecast_view(table: pd.DataFrame) -> pd.DataFrame:
+    form = ".1f" if table["median"].min() >= 2 else ".2f"
+    columns: dict[str, object] = {
+        "Year": table["year"].astype(str),
+        "Median": _fixed(table["median"], form),
+    }
+    for width in (50, 80, 95):
+        columns[f"{width}% interval"] = _span(table, f"lower_{width}", f"upper_{width}", form)
+    if "true_lower_95" in table:
+        columns["True rate, 95%"] = _span(table, "true_lower_95", "true_upper_95", form)
+    columns["Deaths" if (table["series"] == "deaths").all() else "Cases"] = _fixed(
+        table["cases"], ",.0f"
+    )
+    return _view(table, ["location", "series", "scenario"], columns)
+
+
+def averted_view(table: pd.DataFrame) -> pd.DataFrame:
+    table = table.groupby(["location", "series", "scenario"], sort=False).tail(1)
+    name, form = (
+        ("cases_averted", ",.0f")
+        if table["cases_averted"].notna().all()
+        else ("averted_per_100k", ".1f")
+    )
+    columns: dict[str, object] = {
+        "Scenario": table["scenario"],
+        "Up to": table["year"].astype(str),
+        "Cases averted" if name == "cases_averted" else "Averted per 100,000": _fixed(
+            table[name], form
+        ),
+        "95% interval": _span(table, f"{name}_lower_95", f"{name}_upper_95", form),
+    }
+    return _view(table, ["location", "series"], columns)
+
+
+def milestones_view(table: pd.DataFrame) -> pd.DataFrame:
+    chances = [
+        basis
+        if basis in ("met", "missed")
+        else "under 1%"
+        if p < 0.01
+        else "over 99%"
+        if p > 0.99
+        else f"{p:.0%}"
+        for basis, p in zip(table["basis"], table["probability"], strict=True)
+    ]
+    columns: dict[str, object] = {
+        "Year": [
+            f"{year}{'*' * ('beyond' in basis)}"
+            for year, basis in zip(table["year"], table["basis"], strict=True)
+        ],
+        "Cut from 2015": _fixed(table["reduction_percent"] / 100, ".0%"),
+        "Target rate": _fixed(table["target"], ".1f"),
+        "Data or median": _fixed(table["rate"], ".1f"),
+        "Chance": chances,
+        "Yearly fall needed": _fixed(table["needed_decline_percent"] / 100, ".1%"),
+    }
+    return _view(table, ["location", "scenario"], columns)
+
+
+def parameters_view(table: pd.DataFrame) -> pd.DataFrame:
+    columns: dict[str, object] = {
+        "Parameter": table["parameter"],
+        "Estimate": table["estimate"],
+        "Std error": table["std_error"],
+        "95% interval": _span(table, "lower_95", "upper_95"),
+    }
+    if "profile_lower_95" in table:
+        limits = _span(table, "profile_lower_95", "profile_upper_95")
+        columns["Profile 95%"] = [
+            text.replace("none", "open") or ("" if status == "fixed" else "open")
+            for text, status in zip(limits, table["status"], strict=True)
+        ]
+    return _view(table, ["location", "series"], columns | {"Status": table["status"]})
+
+
+def scores_view(table: pd.DataFrame) -> pd.DataFrame:
+    columns: dict[str, object] = {
+        "Model": table["model"],
+        "Score": _fixed(table["wis"], ".4f"),
+        "Relative to naive": _fixed(table["relative_wis"], ".2f"),
+        "95% interval": _span(table, "relative_wis_lower_95", "relative_wis_upper_95", ".2f"),
+        "In 50%": _fixed(table["coverage_50"], ".0%"),
+        "In 95%": _fixed(table["coverage_95"], ".0%"),
+        "MAE": _fixed(table["forecast_mae"], ".2f"),
+        "Failed fits": table["failed"],
+    }
+    return _view(table, ["location", "series", "horizon"], columns)
+
+
+def horizons_view(by_horizon: pd.DataFrame, order: "pd.Series[str]") -> pd.DataFrame:
+    """For each horizon, the relative score and the share inside the 95% interval."""
+    cells = [
+        f"{score:.2f} ({share:.0%})" if pd.notna(score) else ""
+        for score, share in zip(by_horizon["relative_wis"], by_horizon["coverage_95"], strict=True)
+    ]
+    wide = (
+        by_horizon.assign(cell=cells)
+        .pivot_table("cell", "model", "horizon", aggfunc="first")
+        .loc[order]
+    )
+    return wide.rename(columns=lambda horizon: f"Year {horizon}").rename_axis("Model").reset_index()
+
+
+def goodness_view(table: pd.DataFrame) -> pd.DataFrame:
+    columns: dict[str, object] = {
+        "Model": table["model"],
+        "RMSE": _fixed(table["rmse"], ".2f"),
+        "MAE": _fixed(table["mae"], ".2f"),
+        "MAPE": _fixed(table["mape"] / 100, ".1%"),
+        "AICc": _fixed(table["aicc"], ".1f"),
+    }
+    return _view(table, ["location"], columns)
