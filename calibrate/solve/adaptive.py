@@ -4,12 +4,12 @@ import numpy as np
 
 from calibrate.solve.native import (
     FAILED,
-    LANES,
     SOLVED,
     UNFINISHED,
     Array,
     call,
     compiled,
+    inlined,
     load_block,
     store_block,
 )
@@ -19,7 +19,7 @@ _SPARE_STEPS = 5000  # beyond these a lane is taken to be stiff
 NEGLIGIBLE = 1e-16  # share of the population below which error is absolute, not relative
 
 
-@compiled
+@inlined
 def _stage(stage: int, y: Array, h: Array, k: Array, trial: Array) -> None:
     k1, k2, k3, k4, k5, k6 = k[0], k[1], k[2], k[3], k[4], k[5]
     if stage == 0:
@@ -45,12 +45,12 @@ def _stage(stage: int, y: Array, h: Array, k: Array, trial: Array) -> None:
             trial[i] = y[i] + h[i] * (slope - 2187 / 6784 * k5[i] + 11 / 84 * k6[i])
 
 
-@compiled
+@inlined
 def _relative_error(y: Array, trial: Array, k: Array, floor: Array, squares: Array) -> None:
     """Each lane's sum of squared relative errors, per unit of step."""
     squares[:] = 0.0
     for i in range(y.shape[0]):
-        for lane in range(LANES):
+        for lane in range(len(floor)):
             error = 71 / 57600 * k[0, i, lane] - 71 / 16695 * k[2, i, lane]
             error += 71 / 1920 * k[3, i, lane] - 17253 / 339200 * k[4, i, lane]
             error += 22 / 525 * k[5, i, lane] - k[6, i, lane] / 40
@@ -58,18 +58,18 @@ def _relative_error(y: Array, trial: Array, k: Array, floor: Array, squares: Arr
             squares[lane] += (error / size) ** 2
 
 
-@compiled
+@inlined
 def _plan_steps(
     t: Array, end: float, breaks: Array, wanted: Array, stop: Array, step: Array
 ) -> bool:
     """Equal steps to each lane's next stop. False once every lane has reached `end`."""
     stop[:] = end
     for row in range(breaks.shape[0]):
-        for lane in range(LANES):
+        for lane in range(len(t)):
             if t[lane] < breaks[row, lane] < stop[lane]:
                 stop[lane] = breaks[row, lane]
     moving = 0
-    for lane in range(LANES):
+    for lane in range(len(t)):
         left = stop[lane] - t[lane]
         step[lane] = left / max(1.0, np.ceil(left / wanted[lane])) if left > 0 else 0.0
         moving += left > 0
@@ -79,6 +79,7 @@ def _plan_steps(
 @compiled
 def integrate(
     kernel: int,
+    lanes: int,
     parameters: Array,
     start: Array,
     breakpoints: Array,
@@ -89,14 +90,14 @@ def integrate(
 ) -> None:
     """Fill `out` (time, row, set). Rows beyond the states are sums since the previous time."""
     states, rows = start.shape[0], out.shape[1]
-    p, breaks = np.empty((len(parameters), LANES)), np.empty((len(breakpoints), LANES))
-    y, trial, h = np.zeros((rows, LANES)), np.zeros((rows, LANES)), np.zeros((rows, LANES))
-    k, outcome = np.zeros((7, rows, LANES)), np.zeros((1, LANES))
+    p, breaks = np.empty((len(parameters), lanes)), np.empty((len(breakpoints), lanes))
+    y, trial, h = np.zeros((rows, lanes)), np.zeros((rows, lanes)), np.zeros((rows, lanes))
+    k, outcome = np.zeros((7, rows, lanes)), np.zeros((1, lanes))
     flat_y, flat_trial, flat_h, flat_k = y.ravel(), trial.ravel(), h.ravel(), k.reshape(7, -1)
-    t, now, stop, step = np.empty(LANES), np.empty(LANES), np.empty(LANES), np.empty(LANES)
-    wanted, floor, error = np.empty(LANES), np.empty(LANES), np.empty(LANES)
+    t, now, stop, step = np.empty(lanes), np.empty(lanes), np.empty(lanes), np.empty(lanes)
+    wanted, floor, error = np.empty(lanes), np.empty(lanes), np.empty(lanes)
 
-    for first in range(0, start.shape[1], LANES):
+    for first in range(0, start.shape[1], lanes):
         load_block(parameters, first, p)
         load_block(breakpoints, first, breaks)
         load_block(start, first, y)
@@ -104,8 +105,8 @@ def integrate(
         store_block(y, first, out[0])
         t[:], wanted[:], outcome[:] = times[0], (times[-1] - times[0]) / 100, SOLVED
         call(kernel, t, y, p, k[0])
-        budget = np.full(LANES, _SPARE_STEPS + 20.0 * len(times))
-        for lane in range(LANES):
+        budget = np.full(lanes, _SPARE_STEPS + 20.0 * len(times))
+        for lane in range(lanes):
             total = slopes = 0.0
             for i in range(rows):
                 total, slopes = total + abs(y[i, lane]), slopes + k[0, i, lane]
@@ -116,15 +117,15 @@ def integrate(
         for index in range(1, len(times)):
             while _plan_steps(t, times[index], breaks, wanted, stop, step):
                 for i in range(rows):
-                    for lane in range(LANES):
+                    for lane in range(lanes):
                         h[i, lane] = step[lane]
                 for stage in range(6):
                     _stage(stage, flat_y, flat_h, flat_k, flat_trial)
-                    for lane in range(LANES):
+                    for lane in range(lanes):
                         now[lane] = t[lane] + _NODES[stage] * step[lane]
                     call(kernel, now, trial, p, k[stage + 1])
                 _relative_error(y, trial, k, floor, error)
-                for lane in range(LANES):
+                for lane in range(lanes):
                     error[lane] = np.sqrt(error[lane]) * step[lane] / tolerance
                     growth = 0.9 / np.sqrt(np.sqrt(error[lane]))
                     growth = min(growth, 5.0) if growth > 0.1 else 0.1
@@ -136,7 +137,7 @@ def integrate(
                     if budget[lane] < 0 or wanted[lane] < 1e-200:
                         outcome[0, lane], t[lane] = UNFINISHED, np.inf
                 for i in range(rows):
-                    for lane in range(LANES):
+                    for lane in range(lanes):
                         accepted = error[lane] <= 1 and step[lane] > 0
                         y[i, lane] = trial[i, lane] if accepted else y[i, lane]
                         k[0, i, lane] = k[6, i, lane] if accepted else k[0, i, lane]

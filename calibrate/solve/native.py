@@ -13,7 +13,8 @@ Array = NDArray[np.float64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Parameter sets advance in blocks. Each array is (quantity, LANES), so the innermost loops
-# become vector instructions.
+# become vector instructions. Compiled code takes the width as an argument: Numba's cache would
+# not notice a change to this constant.
 LANES = 32
 SOLVED, UNFINISHED, FAILED = 0, 1, 2
 
@@ -26,6 +27,11 @@ def compiled(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, nogil=True, **OPTIONS)(function))
     except RuntimeError:  # no folder is writable
         return cast(Function, numba.njit(nogil=True, **OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """For helpers that allocate nothing: without reference counting, array views are free."""
+    return cast(Function, numba.njit(forceinline=True, _nrt=False, **OPTIONS)(function))
 
 
 def _call_kernel(_: Any, *argument_types: Any) -> Any:
@@ -47,17 +53,17 @@ call: Callable[[int, Array, Array, Array, Array], None] = intrinsic(
 )
 
 
-@compiled
+@inlined
 def load_block(source: Array, first: int, block: Array) -> None:
     """Copy the columns from `first` on. Spare lanes repeat the last column."""
     for row in range(source.shape[0]):
-        for lane in range(LANES):
+        for lane in range(block.shape[1]):
             block[row, lane] = source[row, min(first + lane, source.shape[1] - 1)]
 
 
-@compiled
+@inlined
 def store_block(block: Array, first: int, target: Array) -> None:
-    width = min(LANES, target.shape[1] - first)
+    width = min(block.shape[1], target.shape[1] - first)
     for row in range(target.shape[0]):
         columns = target[row, first:]
         for lane in range(width):

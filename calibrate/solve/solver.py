@@ -56,7 +56,7 @@ class Solver:
         states = self._start(0.0, np.empty((len(self.model.compartments), 1)), parameters)
         states[:, (states < -1e-12 * np.abs(states).sum(axis=0)).any(axis=0)] = np.nan
         if self.model.steady_start:
-            settle(self._steady, np.ascontiguousarray(parameters), states)
+            settle(self._steady, LANES, np.ascontiguousarray(parameters), states)
         return states
 
     def solve(
@@ -72,7 +72,7 @@ class Solver:
         size, count = start.shape
         breakpoints = self._breakpoints(0.0, start, parameters)
         out, status = np.empty((len(times), size + len(self._sums), count)), np.empty((1, count))
-        integrate(self._kernel, parameters, start, breakpoints, times, tolerance, out, status)
+        integrate(self._kernel, LANES, parameters, start, breakpoints, times, tolerance, out, status)
         for stiff in np.flatnonzero(status[0] == UNFINISHED):
             slope = self.slope(parameters[:, stiff])
             out[..., stiff] = integrate_stiff(
