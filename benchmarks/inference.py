@@ -42,7 +42,9 @@ def main():
     seconds = time.perf_counter() - start
     longest = emcee.autocorr.integrated_time(chain).max()  # refuses a chain too short to measure
     baseline = chain[..., 0].size / longest / seconds
-    print(f"Script: autocorrelation time {longest:.0f}, {seconds:.0f} s, {baseline:.1f} effective samples a second.")
+    print(
+        f"Script: autocorrelation time {longest:.0f}, {seconds:.0f} s, {baseline:.1f} effective samples a second."
+    )
     for wanted in (2000, 100_000):
         seconds = fastest(lambda ess=wanted: estimate(problem(method="mcmc", ess=ess)), 3)
         fitted = estimate(problem(method="mcmc", ess=wanted))

@@ -22,12 +22,16 @@ def main():
 
     def with_odeint(tolerance):
         return lambda: [
-            odeint(seir, [*start, 0], TIMES, tuple(own), rtol=tolerance, atol=tolerance * 1e-5)[:, :4]
+            odeint(seir, [*start, 0], TIMES, tuple(own), rtol=tolerance, atol=tolerance * 1e-5)[
+                :, :4
+            ]
             for own, start in zip(rates, starts, strict=True)
         ]
 
     def with_calibrate(tolerance):
-        return lambda: solver.solve(parameters, TIMES, tolerance=tolerance).states.transpose(2, 0, 1)
+        return lambda: solver.solve(parameters, TIMES, tolerance=tolerance).states.transpose(
+            2, 0, 1
+        )
 
     reference = np.array(with_odeint(1e-12)())
     results = {

@@ -17,7 +17,10 @@ equations = {
 model = SimulateOde(
     state=list(equations),
     param=["b", "e", "g", "mu"],
-    ode=[Transition(origin=name, equation=rate, transition_type="ODE") for name, rate in equations.items()],
+    ode=[
+        Transition(origin=name, equation=rate, transition_type="ODE")
+        for name, rate in equations.items()
+    ],
 )
 
 

@@ -17,7 +17,9 @@ def quantiles(model, past):
 warnings.simplefilter("ignore")
 given = np.load(sys.argv[1])
 results = {
-    model.__name__: [[quantiles(model, row[:end]) for end in given["ends"]] for row in given["logs"]]
+    model.__name__: [
+        [quantiles(model, row[:end]) for end in given["ends"]] for row in given["logs"]
+    ]
     for model in (AutoETS, AutoARIMA, AutoTheta)
 }
 np.savez(sys.argv[2], **results)

@@ -20,7 +20,7 @@ def r0_table(estimates: Sequence[Estimate]) -> pd.DataFrame:
         varies = sympy.Tuple(*problem.model.derivatives).has(TIME)
         times = {"at the start of the data": 0.0, "at the end of the data": estimate.end_time}
         sets = problem.complete(np.hstack([estimate.mode, estimate.draws]))
-        for when, time in (times if varies else {"of the fitted model": 0.0}).items():
+        for when, time in (times if varies else {"throughout": 0.0}).items():
             try:
                 values = r0_values(problem.model, sets, time)
             except InputError:  # the model does not say what is infection

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 
@@ -20,10 +21,10 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
 def _cell(value: object, column: str) -> str:
     if pd.isna(value):  # type: ignore[call-overload]
         return ""
-    if isinstance(value, bool):
+    if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
-    if isinstance(value, int | float):
-        return f"{value:g}" if column in ("year", "origin", "time") else number(value)
+    if isinstance(value, int | float | np.integer):
+        return f"{value:g}" if column in ("year", "origin", "time") else number(float(value))
     return str(value)
 
 

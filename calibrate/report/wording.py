@@ -61,7 +61,8 @@ def convergence(estimates: Sequence[Estimate]) -> list[str]:
 
 def findings(estimate: Estimate, r0: pd.DataFrame) -> list[str]:
     lines = [
-        f"R0 {row.when} is {row.r0:.3g} (95% interval {row.lower_95:.3g} to {row.upper_95:.3g})."
+        f"Fitted to {row.series}, R0 {row.when} is {row.r0:.3g} "
+        f"(95% interval {row.lower_95:.3g} to {row.upper_95:.3g})."
         for row in r0.itertuples()
         if (row.location, row.series) == tuple(estimate.label.values())
     ]

@@ -72,7 +72,9 @@ class Solver:
         size, count = start.shape
         breakpoints = self._breakpoints(0.0, start, parameters)
         out, status = np.empty((len(times), size + len(self._sums), count)), np.empty((1, count))
-        integrate(self._kernel, LANES, parameters, start, breakpoints, times, tolerance, out, status)
+        integrate(
+            self._kernel, LANES, parameters, start, breakpoints, times, tolerance, out, status
+        )
         for stiff in np.flatnonzero(status[0] == UNFINISHED):
             slope = self.slope(parameters[:, stiff])
             out[..., stiff] = integrate_stiff(

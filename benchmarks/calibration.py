@@ -1,0 +1,107 @@
+"""Simulation-based calibration: is the truth uniformly ranked among the posterior draws?
+
+Parameters are drawn from the priors and data from the persistent noise, by code that shares
+nothing with the likelihood. Data sets outside any country's rates are redrawn; a rule that looks
+at the data alone leaves the ranks uniform.
+"""
+
+import argparse
+import os
+import re
+from functools import partial
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import calibrate
+from calibrate.evaluation.parallel import run_tasks
+from calibrate.inference import Problem, Settings, estimate
+from calibrate.model import load_model, parse_model
+from calibrate.solve import Solver
+
+YEARS = 25
+
+
+def with_stated_spread(name):
+    """The built-in model, with a prior on the spread that does not look at the data."""
+    text = load_model(name).text.replace('per = "N" }', 'per = "N", spread = "sigma" }')
+    sigma = 'sigma = { value = 0.04, prior = "lognormal(log(0.04), 0.5)" }'
+    return parse_model(re.sub(r"(?m)^\[parameters\]", f"[parameters]\n{sigma}", text), name)
+
+
+def from_prior(parameter, random):
+    if not parameter.fitted:
+        return parameter.value
+    low, high = parameter.support
+    while (
+        not low
+        < (value := getattr(random, parameter.prior.family)(*parameter.prior.arguments))
+        < high
+    ):
+        pass
+    return value
+
+
+def discrepancy(rule, spread, random):
+    echoes = [1.0]
+    level, slope = rule.level_gain, rule.slope_gain
+    for _ in range(500):
+        level, slope = rule.rho * level + slope, rule.damping * slope
+        echoes.append(level)
+    stationary = np.linalg.norm(echoes)
+    errors = spread * random.standard_t(rule.freedom, YEARS)
+    path = [stationary * errors[0]]
+    level, slope = path[0] * (1 - (1 - rule.level_gain) / stationary**2), 0.0
+    for error in errors[1:]:
+        level, slope = rule.rho * level + slope, rule.damping * slope
+        path.append(level + error)
+        level += rule.level_gain * error
+        slope += rule.slope_gain * error / np.hypot(1, error / 0.2)
+    return np.array(path)
+
+
+def ranks(name, seed):
+    """For one simulated data set, the share of draws below each true value."""
+    model, random = with_stated_spread(name), np.random.default_rng(seed)
+    settings, solver = Settings("mcmc", seed, disrupted=()), Solver(model)
+    output, rates = next(iter(model.outputs)), np.zeros(1)
+    while not 2 < rates.min() <= rates.max() < 2000:
+        truth = {key: from_prior(parameter, random) for key, parameter in model.parameters.items()}
+        solution = solver.solve(np.array([[*truth.values()]]).T, np.arange(YEARS + 1.0))
+        noise = discrepancy(settings.persistence["notifications"], truth["sigma"], random)
+        rates = solution.flows[output][1:, 0] * np.exp(noise)
+    data = calibrate.load(pd.DataFrame({"year": 2000 + np.arange(YEARS), "rate": rates}))
+    fitted = estimate(Problem(model, data, settings))
+    shares = zip(fitted.problem.space.names, fitted.draws, strict=True)
+    converged = fitted.convergence.converged
+    return {key: (draws < truth[key]).mean() for key, draws in shares} | {"converged": converged}
+
+
+def summary(table):
+    shares = table.drop(columns="converged")
+    return pd.DataFrame(
+        {
+            "covered_90": ((shares > 0.05) & (shares < 0.95)).mean(),
+            "uniform_p": shares.apply(lambda column: stats.kstest(column, "uniform").pvalue),
+        }
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sets", type=int, default=200)
+    count = parser.parse_args().sets
+    low, high = np.array(stats.binom.interval(0.95, count, 0.9)) / count
+    for name in ("seir", "tb"):
+        tasks = {str(seed): partial(ranks, name, seed) for seed in range(count)}
+        table = pd.DataFrame([row for _, row in run_tasks(tasks, 2, None)])
+        print(f"\n{name}: {table['converged'].sum()} of {count} runs converged")
+        print(f"Sampling error allows a coverage of {low:.3f} to {high:.3f}")
+        print(summary(table).round(3).to_string(), flush=True)
+
+
+if __name__ == "__main__":
+    main()
