@@ -43,7 +43,8 @@ def main():
     longest = emcee.autocorr.integrated_time(chain).max()  # refuses a chain too short to measure
     baseline = chain[..., 0].size / longest / seconds
     print(
-        f"Script: autocorrelation time {longest:.0f}, {seconds:.0f} s, {baseline:.1f} effective samples a second."
+        f"Script: autocorrelation time {longest:.0f}, {seconds:.0f} s, {baseline:.1f} effective "
+        "samples a second."
     )
     for wanted in (2000, 100_000):
         seconds = fastest(lambda ess=wanted: estimate(problem(method="mcmc", ess=ess)), 3)
@@ -51,8 +52,9 @@ def main():
         rate = min(fitted.convergence.ess) / seconds
         gap = (np.log(fitted.draws).mean(axis=1) - chain.mean(axis=(0, 1))) / chain.std(axis=(0, 1))
         print(
-            f"calibrate, --ess {wanted}: {seconds:.2f} s with least squares and warm-up, {rate:,.0f} a "
-            f"second, {rate / baseline:,.0f} times. Means differ by at most {np.abs(gap).max():.2f} SD."
+            f"calibrate, --ess {wanted}: {seconds:.2f} s with least squares and warm-up, "
+            f"{rate:,.0f} a second, {rate / baseline:,.0f} times. Means differ by at most "
+            f"{np.abs(gap).max():.2f} SD."
         )
 
 

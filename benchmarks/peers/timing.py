@@ -9,7 +9,7 @@ TOLERANCES = (1e-5, 3e-6, 1e-6, 3e-7, 1e-7, 3e-8, 1e-8, 3e-9, 1e-9, 1e-10)
 
 
 def measure(prepare, reference, tolerances=TOLERANCES):
-    """Seconds for each set, and the error. `prepare(tolerance)` gives a function that solves all."""
+    """Seconds for each set, and the error. `prepare(tolerance)` gives what solves them all."""
     for tolerance in tolerances:
         solve = prepare(tolerance)
         error = np.abs(np.asarray(solve())[:, 1:] / reference[:, 1:] - 1).max()

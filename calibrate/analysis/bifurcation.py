@@ -44,7 +44,7 @@ def find_bifurcation(model: Model, name: str, time: float = 0.0) -> Bifurcation 
         return None
     critical = model.with_values({name: value})
     local, grid = without_import(critical), _range(model, name, value, time)
-    unit = np.ptp(grid) / 40
+    unit = float(np.ptp(grid)) / 40
     branches = {"disease_free": pd.DataFrame({"value": grid, "infected": 0.0, "stable": False})}
     direction: Literal["forward", "backward"] | None = None
     a = b = fold = np.nan

@@ -13,9 +13,9 @@ from calibrate.report.run import Run, restore
 from calibrate.series import Dataset
 
 DEPENDENCE = (
-    "WHO derives its estimates of incidence and deaths partly from the notifications, so the series "
-    "are not independent evidence. The joint fit treats WHO's bounds as one error shared by all "
-    "years, but its intervals may still be too narrow."
+    "WHO derives its estimates of incidence and deaths partly from the notifications, so the "
+    "series are not independent evidence. The joint fit treats WHO's bounds as one error shared "
+    "by all years, but its intervals may still be too narrow."
 )
 
 

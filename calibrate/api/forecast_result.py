@@ -87,7 +87,7 @@ class Forecast(Result):
     @cached_property
     def milestones(self) -> pd.DataFrame:
         """The End TB milestones, for estimated incidence."""
-        tables = []
+        tables: list[pd.DataFrame] = []
         for baseline in self.baselines:
             series = baseline.series
             if series.name == "incidence" and REFERENCE_YEAR in series.table.index:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
 
 import pandas as pd
 
@@ -40,7 +40,7 @@ class Options(TypedDict, total=False):
 
     jobs: int
     scheduler: str
-    out: str | Path
+    out: str | Path | None
 
 
 READING = ("country", "population", "since", "until", "columns", "decimal", "encoding")
@@ -52,10 +52,10 @@ def checked(options: Options) -> Options:
     for name in options:
         if name not in Options.__annotations__:
             raise unknown("option", name, Options.__annotations__)
-    given: Any = {name: value for name, value in options.items() if value is not None}
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     if "out" in given:
         check_folder(Path(given["out"]), ["report.html", "tables.xlsx"])
-    return Options(**given)
+    return cast(Options, given)
 
 
 def settings_from(options: Options, defaults: Settings) -> Settings:

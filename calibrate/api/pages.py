@@ -63,7 +63,8 @@ def _update(result: "Forecast") -> list[Block]:
 def _past_record(result: "Forecast") -> list[Block]:
     if not result.one_place:
         return [
-            "For many places, `calibrate compare --country all` gives each one's record against naive."
+            "For many places, `calibrate compare --country all` gives each one's record against "
+            "naive."
         ]
     if result.backtest.empty:
         return ["There are too few years to test forecasts on the past."]
@@ -87,9 +88,10 @@ def _past_record(result: "Forecast") -> list[Block]:
 def fit_page(result: "Fit", files: Files) -> bytes:
     series, model = result.run.series, result.estimates[0].problem.model
     status = result.table["status"]
+    determined, fitted = status.str.startswith("determined").sum(), (status != "fixed").sum()
     lead = [
         f"{model.title} was fitted to {_places(series)}.",
-        f"The data determine {status.str.startswith('determined').sum()} of the {(status != 'fixed').sum()} fitted values.",
+        f"The data determine {determined} of the {fitted} fitted values.",
         *(warning for estimate in result.detailed for warning in estimate.warnings),
     ]
     sections = {
@@ -159,7 +161,8 @@ def comparison_page(result: "Comparison", files: Files) -> bytes:
             wording.backtest_notes(result.forecasts, result.settings),
         ],
         "By horizon": [
-            "The score relative to naive, and in brackets the share of outcomes inside the 95% interval.",
+            "The score relative to naive, and in brackets the share of outcomes inside the 95% "
+            "interval.",
             views.horizons_view(result.by_horizon, overall["model"]),
             Picture("horizons", "The best forecasters at each horizon."),
         ],
@@ -195,7 +198,7 @@ def _closing(series: Sequence[Series], provenance: list[str]) -> Sections:
 def _by_series(table: pd.DataFrame, view: Callable[[pd.DataFrame], pd.DataFrame]) -> list[Block]:
     blocks: list[Block] = []
     for name, rows in table.groupby("series", sort=False):
-        blocks += [f"For {wording.TITLES.get(str(name), name)}:", view(rows)]
+        blocks += [f"For {wording.TITLES.get(str(name), str(name))}:", view(rows)]
     return blocks
 
 

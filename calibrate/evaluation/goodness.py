@@ -17,10 +17,11 @@ from calibrate.series import Series
 def goodness_of_fit(
     series: Series, forecasters: Sequence[Forecaster], settings: Settings
 ) -> pd.DataFrame:
-    vantage, rows, scales = Vantage(series, settings), [], []
+    vantage, rows = Vantage(series, settings), []
+    scales: list[str | None] = []
     observed = series.table["per_100k"].drop(list(settings.disrupted), errors="ignore")
     for forecaster in forecasters:
-        row = {
+        row: dict[str, object] = {
             "location": series.location,
             "series": series.name,
             "model": forecaster_name(forecaster),

@@ -79,7 +79,8 @@ def _on_cluster(tasks: Tasks[Value], address: str) -> Iterator[tuple[str, Value]
             except Exception as error:
                 raise FitError(
                     f"The cluster could not finish a task ({error!r}). Check that its workers have "
-                    "this version of calibrate, and run again: with --out, finished places are kept."
+                    "this version of calibrate, and run again: with --out, finished places are "
+                    "kept."
                 ) from None
             yield keys.pop(future), value
             future.release()

@@ -9,6 +9,7 @@ from calibrate.forecasting import BASELINES
 
 _FEWEST_PLACES = 8  # with fewer, blocks of years give the uncertainty instead
 _BLOCK = 3
+_MARGIN = 0.02  # a smaller lead is no reason to leave the default, however sure it is
 _MAIN = [
     "rmse",
     "mae",
@@ -36,8 +37,7 @@ def summarise(forecasts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
         dict(zip(keys, key, strict=True)) | _summary(group)
         for key, group in forecasts.groupby(keys, sort=False)
     ]
-    order = [key if key != "model" else "wis" for key in keys if key != "horizon"]
-    order = ["model", "horizon"] if "horizon" in keys else order
+    order = keys if "horizon" in keys else ["wis" if key == "model" else key for key in keys]
     return pd.DataFrame(rows).sort_values(order, kind="stable", ignore_index=True)
 
 
@@ -91,7 +91,7 @@ def verdict(forecasts: pd.DataFrame) -> list[str]:
     overall = summarise(forecasts, ["model"]).dropna(subset="wis")
     if overall.empty:
         return ["Every fit failed, so there is nothing to rank."]
-    by_model = dict(iter(forecasts.groupby("model")))
+    by_model = {str(name): rows for name, rows in forecasts.groupby("model")}
     best, *others = overall["model"]
     own = by_model[best]
     rivals = {name: by_model[name]["wis"] for name in others[:1]}
@@ -122,13 +122,13 @@ def contrast(name: str, own: pd.DataFrame, rival: str, scores: "pd.Series[float]
     return f"The error score of {name} is {ratio:.2f} times that of {rival}{judgement}."
 
 
-def _advice(best: str, by_model: dict[object, pd.DataFrame]) -> str:
+def _advice(best: str, by_model: dict[str, pd.DataFrame]) -> str:
     own = by_model[best]
     naive_upper = score_ratio(own, own["naive_wis"].to_numpy(), own["wis"].to_numpy())[2]
     if naive_upper < 1:
         return "Use naive, or compare more models."
     if best != "ensemble" and "ensemble" in by_model:
         upper = score_ratio(own, own["wis"].to_numpy(), by_model["ensemble"]["wis"].to_numpy())[2]
-        if not upper < 1:
-            return f"Use the ensemble: {best} is not clearly better, and the ensemble has been tested across many countries."
+        if not upper < 1 - _MARGIN:
+            return f"Use the ensemble: {best} is not better by a margin that matters."
     return f"Of those compared, use {best}."

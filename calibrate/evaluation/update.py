@@ -74,7 +74,8 @@ class Update:
         lines = [_arrival(row) for _, row in self.new_years.head(10).iterrows()]
         lines = lines or ["No new year falls within the earlier forecast."]
         listed = "; ".join(
-            f"{row.location} {row.series} {row.year} from {row.per_100k_before:.4g} to {row.per_100k_now:.4g}"
+            f"{row.location} {row.series} {row.year} from {row.per_100k_before:.4g} to "
+            f"{row.per_100k_now:.4g}"
             for row in self.revisions.head(5).itertuples()
         )
         count = len(self.revisions)
@@ -87,14 +88,15 @@ class Update:
         if len(self.parameter_moves):
             row = _largest(self.parameter_moves, "move_in_std_errors")
             lines.append(
-                f"The parameter that moved most is {row.parameter} ({row.series}), from {row.estimate_before:.4g} "
-                f"to {row.estimate_now:.4g}, or {row.move_in_std_errors:+.1f} standard errors."
+                f"The parameter that moved most is {row.parameter} ({row.series}), from "
+                f"{row.estimate_before:.4g} to {row.estimate_now:.4g}, or "
+                f"{row.move_in_std_errors:+.1f} standard errors."
             )
         if len(self.forecast_moves):
             row = _largest(self.forecast_moves, "move_percent")
             lines.append(
-                f"The forecast moved most for {row.series} in {row.year}, from {row.median_before:.1f} "
-                f"to {row.median_now:.1f} ({row.move_percent:+.1f}%)."
+                f"The forecast moved most for {row.series} in {row.year}, from "
+                f"{row.median_before:.1f} to {row.median_now:.1f} ({row.move_percent:+.1f}%)."
             )
         return lines
 
@@ -117,7 +119,7 @@ def _arrival(row: pd.Series) -> str:
     inside = "inside" if row["lower_95"] <= row["observed"] <= row["upper_95"] else "outside"
     beyond = "at or beyond" if round(row["percentile"], 6) in (1, 99) else "at"
     return (
-        f"{row['location']} {row['series']} in {row['year']} came to {row['observed']:.1f} per 100,000, "
-        f"{beyond} percentile {row['percentile']:.0f} of the earlier forecast and {inside} its 95% "
-        f"interval of {row['lower_95']:.1f} to {row['upper_95']:.1f}."
+        f"{row['location']} {row['series']} in {row['year']} came to {row['observed']:.1f} per "
+        f"100,000, {beyond} percentile {row['percentile']:.0f} of the earlier forecast and "
+        f"{inside} its 95% interval of {row['lower_95']:.1f} to {row['upper_95']:.1f}."
     )

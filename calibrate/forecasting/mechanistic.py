@@ -61,7 +61,8 @@ def _persistent(
         np.log(np.maximum(future, 0)) + tracked.ahead(times),
         tracked.scale(times, spread),
     )
-    return np.exp(repeated(centre) + repeated(scale) * errors)
+    draws: Array = np.exp(repeated(centre) + repeated(scale) * errors)
+    return draws
 
 
 def _independent(
@@ -69,7 +70,7 @@ def _independent(
 ) -> Array:
     random = problem.settings.random("forecast")
     future, spread = repeated(future), repeated(spread)
-    errors = spread * random.permutation(student_draws(np.inf))
+    errors: Array = spread * random.permutation(student_draws(np.inf))
     if target.noise == "normal":
         return np.maximum(future + errors, 0)
     if target.noise == "lognormal":

@@ -13,7 +13,7 @@ HUB_LEVELS = (0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99)
 def forecast_table(prediction: Prediction) -> pd.DataFrame:
     rates = prediction.intervals()
     people = prediction.series.populations.reindex(prediction.years).to_numpy(float) / PER
-    table = pd.DataFrame({**prediction.label, **rates.reset_index().to_dict("list")})
+    table = pd.DataFrame(prediction.label, rates.index).assign(year=rates.index).join(rates)
     for name, rate in (("", "median"), ("_lower_95", "lower_95"), ("_upper_95", "upper_95")):
         table[f"cases{name}"] = table[rate] * people
     if size := shared_error(prediction.series):
@@ -27,7 +27,7 @@ def forecast_table(prediction: Prediction) -> pd.DataFrame:
     estimate = prediction.estimate
     doubt = " (NOT CONVERGED)" if estimate and estimate.warnings else ""
     table["method"] = estimate.method + doubt if estimate else "closed form"
-    return table
+    return table.reset_index(drop=True)
 
 
 def hubverse_table(prediction: Prediction) -> pd.DataFrame:

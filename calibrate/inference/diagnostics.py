@@ -40,7 +40,7 @@ def r_hat(chains: Array) -> Array:
         part.mean(axis=1).var(axis=0, ddof=1) / np.maximum(part.var(axis=1).mean(axis=0), 1e-300)
         for part in (halves, np.abs(halves - halves.mean(axis=(0, 1))))
     ]
-    return np.sqrt(1 + np.maximum(*ratios))
+    return np.array([(1 + max(pair)) ** 0.5 for pair in zip(*ratios, strict=True)])
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ class Persistence:
 
     def widening(self, gaps: Years) -> Array:
         """The scale of a prediction across each gap, relative to one across a single year."""
-        return _widening(self)[np.minimum(gaps, _FOREVER) - 1]
+        return _widening(self).take(np.minimum(gaps, _FOREVER) - 1)
 
 
 @lru_cache(maxsize=32)
@@ -45,7 +45,8 @@ def _widening(rule: Persistence) -> Array:
     while len(echoes) < _FOREVER:
         level, slope = rule.rho * level + slope, rule.damping * slope
         echoes.append(level)
-    return np.sqrt(np.cumsum(np.square(echoes)))
+    widening: Array = np.hypot.accumulate(echoes)
+    return widening
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ class DifferentialMove(emcee.moves.Move):  # type: ignore[misc]
         for moving, guiding in (halves, halves[::-1]):
             first = random.integers(len(guiding), size=len(moving))
             second = (first + random.integers(1, len(guiding), len(moving))) % len(guiding)
-            # Lengths vary tenfold, so that some steps fit a bend and others cross the ridge's length.
+            # Lengths vary tenfold, so that some steps fit a bend and others travel far.
             length = 3 / np.sqrt(2 * size) * 10 ** -random.random((len(moving), 1))
             step = length * (state.coords[guiding[first]] - state.coords[guiding[second]])
             proposed = state.coords[moving] + step

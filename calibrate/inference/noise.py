@@ -21,8 +21,8 @@ def score(target: Target, curve: Array, spread: Array, rule: Persistence) -> tup
     """Residuals and normalisers for the used observations; `curve` has a row for each."""
     used = target.used
     if target.noise == "normal":
-        residuals = (target.observed[used, None] - curve) / spread
-        return residuals, np.broadcast_to(np.log(spread) + _LOG_ROOT_TAU, curve.shape)
+        errors = target.observed[used, None] - curve
+        return errors / spread, np.broadcast_to(np.log(spread) + _LOG_ROOT_TAU, curve.shape)
     if target.noise in ("lognormal", "persistent"):
         logarithms = target.logarithms[used, None]
         discrepancy = logarithms - np.log(curve)

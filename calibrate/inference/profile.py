@@ -59,7 +59,9 @@ def profiles(problem: Problem, mode: Array, curvature: Curvature) -> pd.DataFram
         walks = walks[(moved != 0) & ~beyond & (2 * (reached - lowest[walks]) < 1.5 * THRESHOLD)]
     row, point, cost = map(np.concatenate, zip(*visited, strict=True))
     value = space.values(np.tile(point, (size, 1)))[row, np.arange(len(row))]
-    table = pd.DataFrame({"row": row, "value": value, "deviance": 2 * cost})[np.isfinite(cost)]
+    table: pd.DataFrame = pd.DataFrame({"row": row, "value": value, "deviance": 2 * cost})[
+        np.isfinite(cost)
+    ]
     table["deviance"] -= table.groupby("row")["deviance"].transform("min")
     table = table.sort_values(["row", "value"]).drop_duplicates(["row", "value"])
     table.insert(0, "parameter", np.array(space.names)[table.pop("row")])

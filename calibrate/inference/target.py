@@ -42,7 +42,8 @@ def require_years(series: Series, disrupted: Collection[int]) -> None:
         aside = " outside the disrupted years" if len(usable) < len(series.table) else ""
         raise InputError(
             f"Too few years: {series.place} has {len(usable)} of {series.name}{aside}, and at "
-            f"least {FEWEST_YEARS} are needed. Add years, or check --since, --until and --disrupted."
+            f"least {FEWEST_YEARS} are needed. Add years, or check --since, --until and "
+            "--disrupted."
         )
 
 
@@ -144,7 +145,8 @@ def _measured(output: Output, values: "pd.Series[float]") -> Target:
     for rule, broken in faults.items():
         if broken.any():
             raise InputError(
-                f"At time {times[broken][0]:g}: '{output.name}' {rule}. Change that row or the output."
+                f"At time {times[broken][0]:g}: '{output.name}' {rule}. Change that row or the "
+                "output."
             )
     everything = np.ones(len(times))
     return Target(output.name, output, noise, times, observed, everything > 0, everything)

@@ -122,5 +122,12 @@ def typical_value(
 ) -> float:
     """A value inside the range: the preferred one, the prior's centre or one amid the bounds."""
     low, high = allowed_range(prior, bounds)
-    candidates = [preferred, prior and prior.centre, (low + high) / 2, 2 * low, low + 1, high - 1]
+    candidates = [
+        preferred,
+        prior.centre if prior else None,
+        (low + high) / 2,
+        2 * low,
+        low + 1,
+        high - 1,
+    ]
     return next((value for value in candidates if value is not None and low < value < high), 1.0)

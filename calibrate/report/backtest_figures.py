@@ -1,6 +1,7 @@
 """Figures of a backtest."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,14 +19,14 @@ def origins_figure(forecasts: pd.DataFrame, series: Sequence[Series]) -> Figure:
     groups = sorted(
         forecasts.groupby(["series", "model"], sort=False), key=lambda pair: pair[1]["wis"].mean()
     )
-    groups.sort(key=lambda pair: list(rates).index(pair[0][0]))
+    groups.sort(key=lambda pair: list(rates).index(str(pair[0][0])))
     few = len(groups) <= 2
     with canvas(len(groups), 1 if few else 3, (6.6, 3.0) if few else (3.4, 2.4)) as (
         figure,
         panels,
     ):
         for axes, ((name, model), rows) in zip(panels, groups, strict=True):
-            observed = rates[name].loc[rows["origin"].min() - 4 :]
+            observed = rates[str(name)].loc[rows["origin"].min() - 4 :]
             for _, path in rows[~rows["failed"]].groupby("origin"):
                 limits = path["lower_95"], path["upper_95"]
                 axes.fill_between(path["year"], *limits, color=BLUE, alpha=0.06, linewidth=0)
@@ -66,7 +67,12 @@ def horizons_figure(by_horizon: pd.DataFrame, overall: pd.DataFrame) -> Figure:
             overall["model"][:_MOST_LINES], PALETTE, "osD^v<", strict=False
         ):
             rows = by_horizon[by_horizon["model"] == model]
-            look = {"color": colour, "marker": marker, "linestyle": "-", "markersize": 4}
+            look: dict[str, Any] = {
+                "color": colour,
+                "marker": marker,
+                "linestyle": "-",
+                "markersize": 4,
+            }
             score.plot(rows["horizon"], rows["relative_wis"], label=model, **look)
             coverage.plot(rows["horizon"], 100 * rows["coverage_95"], **look)
         coverage.axhline(95, color=GREY, linestyle="--")

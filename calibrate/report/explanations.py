@@ -11,24 +11,25 @@ INTERVALS = (
     "it, and should fall inside the 95% interval in 19 years out of 20."
 )
 SCORES = (
-    "Each forecast was made from a past year, from the data up to that year, and scored against what "
-    "happened. Naive forecasts the same rate as the last year. A relative score below 1 beats it. "
-    "The columns In 50% and In 95% give the share of outcomes inside those intervals, and MAE is the "
-    "mean error of the median, per 100,000."
+    "Each forecast was made from a past year, from the data up to that year, and scored against "
+    "what happened. Naive forecasts the same rate as the last year. A relative score below 1 "
+    "beats it. The columns In 50% and In 95% give the share of outcomes inside those intervals, "
+    "and MAE is the mean error of the median, per 100,000."
 )
 CURVE = (
     "The curve is the model's smooth path. Real rates wander from it for years at a time, so a "
     "forecast starts from the latest data and not from the curve."
 )
 STATUS = (
-    "A short series cannot determine every parameter. The status says whether an estimate comes from "
-    "the data, mostly from its prior (what was assumed beforehand), sits at a bound, or is confounded: "
-    "the data fix only its combination with others."
+    "A short series cannot determine every parameter. The status says whether an estimate comes "
+    "from the data, mostly from its prior (what was assumed beforehand), sits at a bound, or is "
+    "confounded: the data fix only its combination with others."
 )
 GOODNESS = (
-    "Errors are per 100,000, over the years fitted. A baseline has no curve, so its errors are those "
-    "of its predictions one year ahead, which are usually smaller. AICc is empty where it is not "
-    "comparable. A close fit is no evidence of a good forecast, so the backtest decides the rank."
+    "Errors are per 100,000, over the years fitted. A baseline has no curve, so its errors are "
+    "those of its predictions one year ahead, which are usually smaller. AICc is empty where it "
+    "is not comparable. A close fit is no evidence of a good forecast, so the backtest decides "
+    "the rank."
 )
 MILESTONES = (
     "The End TB milestones are cuts in estimated incidence from its 2015 rate. A year marked * is "
@@ -37,8 +38,8 @@ MILESTONES = (
 LIMITS = [
     "A forecast extends the past. It cannot foresee a new policy, a new test or another pandemic.",
     "Notifications follow case finding as well as disease: a rise can mean better detection.",
-    "The models have no ages, HIV, drug resistance or regions, and many of their rates come from the "
-    "literature or are assumed.",
-    "The width of the intervals was learnt from countries with at least 300 cases a year, up to five "
-    "years ahead. Smaller places and longer horizons are untested.",
+    "The models have no ages, HIV, drug resistance or regions, and many of their rates come from "
+    "the literature or are assumed.",
+    "The width of the intervals was learnt from countries with at least 300 cases a year, up to "
+    "five years ahead. Smaller places and longer horizons are untested.",
 ]

@@ -67,7 +67,9 @@ def fit_overview(estimates: Sequence[Estimate]) -> Figure:
 def _draw_curve(axes: Axes, estimate: Estimate, index: int) -> None:
     problem, target = estimate.problem, estimate.problem.targets[index]
     times = target.series.table.index if target.series else pd.Index(target.times)
-    draw_observed(axes, pd.Series(target.observed, times), times[~target.used])
+    draw_observed(
+        axes, pd.Series(target.observed, times), problem.settings.disrupted if target.series else ()
+    )
     draws = problem.curves(estimate.model_draws[:, ::4])[index]
     band = np.nanquantile(draws, [0.025, 0.975], axis=1)
     axes.plot(
@@ -147,7 +149,7 @@ def corner_figure(estimate: Estimate) -> Figure:
 def _draw_pair(axes: Axes, across: Array, down: Array | None) -> None:
     left, right = np.quantile(across, [0.002, 0.995])
     if down is None:
-        axes.hist(across, 25, (left, right), color=GREY, histtype="stepfilled")
+        axes.hist(across, 25, range=(left, right), color=GREY, histtype="stepfilled")
     else:
         axes.plot(
             across[::2], down[::2], ".", color=BLUE, markersize=1.5, alpha=0.3, rasterized=True

@@ -1,6 +1,7 @@
 """What a fit yields besides its table of parameters."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -60,7 +61,7 @@ def draws_table(estimates: Sequence[Estimate]) -> pd.DataFrame:
     tables = []
     for estimate in estimates:
         table = pd.DataFrame(estimate.draws.T, columns=estimate.problem.space.names)
-        extras: dict[str, object] = dict(estimate.label) if len(estimates) > 1 else {}
+        extras: dict[str, Any] = dict(estimate.label) if len(estimates) > 1 else {}
         if estimate.convergence:
             extras["chain"] = table.index * estimate.convergence.ensembles // len(table)
         if estimate.warnings:

@@ -12,8 +12,8 @@ def as_netcdf(estimate: Estimate, convergence: Convergence) -> bytes:
     """Each ensemble is one chain. A walker's draws are adjacent, so their correlation shows."""
     names = estimate.problem.space.names
     chains, walkers = convergence.ensembles, convergence.walkers
-    draws = estimate.draws.reshape(len(names), chains, -1, walkers).swapaxes(2, 3)
-    draws = draws.reshape(len(names), chains, -1)
+    by_walker = estimate.draws.reshape(len(names), chains, -1, walkers).swapaxes(2, 3)
+    draws = by_walker.reshape(len(names), chains, -1)
     buffer = io.BytesIO()
     with h5netcdf.File(buffer, "w") as file:
         posterior = file.create_group("posterior")

@@ -19,7 +19,7 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _cell(value: object, column: str) -> str:
-    if pd.isna(value):  # type: ignore[call-overload]
+    if pd.isna(value):
         return ""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"

@@ -69,7 +69,8 @@ def data_from(record: Record) -> Dataset:
 def _series_from(record: Record) -> Series:
     table = table_from(record["table"]).set_index("year")
     people = table_from(record["populations"]).set_index("year")["population"].astype(float)
-    return Series(**record | {"table": table, "populations": people})
+    fields: Record = record | {"table": table, "populations": people}
+    return Series(**fields)
 
 
 def estimate_files(estimate: Estimate) -> Files:

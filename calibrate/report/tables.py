@@ -12,7 +12,7 @@ def stack(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 def as_csv(table: pd.DataFrame) -> bytes:
-    text = {name: table[name].map(_inert) for name in table if table[name].dtype.kind == "O"}
+    text = {str(name): table[name].map(_inert) for name in table if table[name].dtype.kind == "O"}
     return table.assign(**text).rename(columns=_inert).to_csv(index=False).encode()
 
 

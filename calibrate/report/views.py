@@ -127,7 +127,7 @@ def horizons_view(by_horizon: pd.DataFrame, order: "pd.Series[str]") -> pd.DataF
     wide = (
         by_horizon.assign(cell=cells)
         .pivot_table("cell", "model", "horizon", aggfunc="first")
-        .loc[order]
+        .reindex(order)
     )
     return wide.rename(columns=lambda horizon: f"Year {horizon}").rename_axis("Model").reset_index()
 

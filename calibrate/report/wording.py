@@ -83,7 +83,8 @@ def headline(baselines: Sequence[Prediction]) -> list[str]:
         )
         return [
             f"These are forecasts of TB rates per 100,000 in {len(places)} places.",
-            f"In {falling} of {len(same)}, {TITLES[first.series.name]} are more likely to fall than to rise.",
+            f"In {falling} of {len(same)}, {TITLES[first.series.name]} are more likely to fall "
+            "than to rise.",
         ]
     rates, table = first.series.table["per_100k"], first.intervals()
     near, far = table.iloc[0], table.iloc[-1]
@@ -92,7 +93,8 @@ def headline(baselines: Sequence[Prediction]) -> list[str]:
     return [
         f"The forecast rate of {TITLES[first.series.name]} in {first.series.place} for {near.name} "
         f"is {_rate(near, ' per 100,000')}.",
-        f"{later} a {min(max(lower, 0.01), 0.99):.0%} chance of being below the {rates.iloc[-1]:.1f} of {rates.index[-1]}.",
+        f"{later} a {min(max(lower, 0.01), 0.99):.0%} chance of being below the "
+        f"{rates.iloc[-1]:.1f} of {rates.index[-1]}.",
     ]
 
 
@@ -113,12 +115,13 @@ def forecast_notes(outlooks: Sequence[Sequence[Prediction]]) -> list[str]:
             lines.append("Cases are left empty where no future population is known.")
         elif years[-1] > series.table.index[-1]:
             lines.append(
-                "Cases are the rate times that year's population, projected where it is not yet known."
+                "Cases are the rate times that year's population, projected where it is not yet "
+                "known."
             )
         if shared_error(series):
             lines.append(
-                f"The intervals for {series.name} are for WHO's next estimate. The interval for the "
-                "true rate adds WHO's own uncertainty, which is one error shared by all years."
+                f"The intervals for {series.name} are for WHO's next estimate. The interval for "
+                "the true rate adds WHO's own uncertainty, which is one error shared by all years."
             )
         if scenarios:
             lines.append(
@@ -133,15 +136,16 @@ def forecast_notes(outlooks: Sequence[Sequence[Prediction]]) -> list[str]:
 def backtest_notes(forecasts: pd.DataFrame, settings: Settings) -> list[str]:
     origins = forecasts["origin"]
     lines = [
-        f"Backtest from origins {origins.min()}-{origins.max()}, up to {forecasts['horizon'].max()} "
-        f"years ahead, by {_METHODS[settings.method]}. The error score is the weighted interval "
-        "score of the log rate; lower is better.",
+        f"Backtest from origins {origins.min()}-{origins.max()}, up to "
+        f"{forecasts['horizon'].max()} years ahead, by {_METHODS[settings.method]}. The error "
+        "score is the weighted interval score of the log rate; lower is better.",
         "No forecast saw a later year, with two exceptions: constants pooled over countries, which "
         "were learnt from 2000-2024, and figures that the publishers have since revised.",
     ]
     if (forecasts["series"] != "notifications").any():
         lines.append(
-            "WHO re-estimates past years in each edition, so a backtest of its estimates is on revised data."
+            "WHO re-estimates past years in each edition, so a backtest of its estimates is on "
+            "revised data."
         )
     if marked := sorted(set(settings.disrupted) & set(forecasts["year"])):
         lines.append(

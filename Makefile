@@ -1,0 +1,28 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: forecast test test-manual lint
+
+forecast: .venv/installed
+	$(BIN)/calibrate forecast --out results
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist worksteal -m "not manual"
+
+# The documented commands, the notebooks and installation from a wheel and from git.
+test-manual: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist worksteal -m manual
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@

@@ -1,0 +1,88 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import calibrate
+
+FLAT = pd.DataFrame(
+    {"year": range(2010, 2030), "cases": [800] * 15 + [None] * 5, "population": 1e6}
+)
+
+
+@pytest.fixture(scope="module")
+def incidence():
+    return calibrate.fit(series="incidence")
+
+
+def medians(result):
+    return result.table.pivot_table("median", "year", "scenario")
+
+
+def test_an_effect_with_a_closed_form_starts_in_its_year(decay):
+    result = calibrate.forecast(FLAT, decay(), method="lsq", change="level=-25%@2027")
+    table = medians(result)
+    np.testing.assert_allclose(
+        table["level=-25%@2027"] / table["baseline"], [1, 1, 0.75, 0.75, 0.75]
+    )
+    averted = result.averted.set_index("year")
+    assert averted.loc[2026, "cases_averted_upper_95"] == 0
+    assert averted.loc[2029, "cases_averted"] == pytest.approx(3 * 200, rel=0.02)
+
+
+def test_no_change_is_exactly_the_baseline(incidence):
+    table = medians(calibrate.forecast(incidence, change="beta=+0%"))
+    assert table["beta=+0%"].equals(table["baseline"])
+    assert table["baseline"].equals(medians(calibrate.forecast(incidence))["baseline"])
+
+
+def test_each_intervention_averts_cases(incidence):
+    changes = [
+        "beta=-20%",
+        "detection=+25%",
+        "bcg_coverage=1",
+        "imported=-50%",
+        "latent_treatment=0.2",
+    ]
+    result = calibrate.forecast(incidence, scenarios={change: [change] for change in changes})
+    last = result.averted.query("year == 2029")
+    assert last["scenario"].tolist() == changes
+    assert (last["cases_averted_lower_95"] > 0).all()
+
+
+def test_changes_combine_unless_they_are_alternatives(incidence, write):
+    named = write("plans.toml", '"Both" = ["beta=-20%", "detection=+10%"]')
+    changes = ["beta=-20%", "beta=-40%", "detection=+10%"]
+    last = medians(calibrate.forecast(incidence, change=changes, scenarios=named)).loc[2029]
+    assert last["Both"] == last["beta=-20% & detection=+10%"]
+    assert last["beta=-40% & detection=+10%"] < last["Both"] < last["baseline"]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ("beta=20%", "NAME=-20%"),
+        ("bta=-20%", "Did you mean 'beta'"),
+        ("beta=-120%", "would be negative"),
+        ("bcg_coverage=+20%", "would be negative"),
+        ("beta=-20%@2010", "from 2025 to 2029"),
+        ("latent_treatment=+50%", "Give it a value"),
+        ("incidence_spread=1", "does nothing"),
+    ],
+)
+def test_a_senseless_change_is_refused(incidence, change, words):
+    with pytest.raises(calibrate.InputError, match=words):
+        calibrate.forecast(incidence, change=change)
+
+
+def test_milestones_are_cuts_from_2015(incidence):
+    table = calibrate.forecast(incidence, change="beta=-100%").milestones.set_index(
+        ["scenario", "year"]
+    )
+    baseline = table.loc["baseline"]
+    np.testing.assert_allclose(baseline["target"], [83.2, 52, 20.8, 10.4])
+    assert baseline.loc[2020, "basis"] == "missed"
+    assert baseline.loc[2030, "needed_decline_percent"] == pytest.approx(
+        100 * (1 - (20.8 / 96) ** (1 / 6))
+    )
+    assert baseline.loc[2030, "probability"] < 0.01 < table.loc[("beta=-100%", 2030), "probability"]
+    assert calibrate.forecast(series="notifications", model="naive").milestones.empty

@@ -1,0 +1,85 @@
+import h5netcdf
+import numpy as np
+import pandas as pd
+import pytest
+from calibration import ranks, summary
+from scipy import signal, stats
+
+import calibrate
+from calibrate.inference.diagnostics import autocorrelation_time, r_hat
+from calibrate.model import BUILT_IN
+
+PRIORS = {
+    'prior = "normal(-1, 2)"': stats.norm(-1, 2),
+    'prior = "normal(0.05, 0.05)", bounds = [0, inf]': stats.truncnorm(-1, np.inf, 0.05, 0.05),
+    'prior = "lognormal(1, 0.5)"': stats.lognorm(0.5, scale=np.e),
+    'prior = "uniform(2, 5)"': stats.uniform(2, 3),
+    'prior = "beta(2, 5)"': stats.beta(2, 5),
+    'prior = "exponential(4)"': stats.expon(scale=0.25),
+    "bounds = [0, 3]": stats.uniform(0, 3),
+}
+
+
+def test_mcmc_recovers_a_conjugate_posterior_and_each_untouched_prior(decay):
+    extra = "".join(f"p{index} = {{ {entry} }}\n" for index, entry in enumerate(PRIORS))
+    model = decay("poisson", ("[flows]", extra + "[flows]"))
+    counts = [3, 0, 1, 4, 0, 2]
+    table = pd.DataFrame({"year": range(2000, 2006), "cases": counts, "population": 100_000})
+    fitted = calibrate.fit(table, model, method="mcmc", values={"fall": 0})
+    exact = [stats.gamma(sum(counts) + 1, scale=1 / 6), *PRIORS.values()]
+    for draws, distribution in zip(fitted.estimates[0].draws, exact, strict=True):
+        assert stats.kstest(draws, distribution.cdf).statistic < 0.035
+    assert fitted.table["status"][1:-1].str.startswith("prior").all()
+
+
+def test_autocorrelation_time_of_an_autoregression():
+    noise = np.random.default_rng(1).standard_normal((4, 3000, 16, 1))
+    chains = signal.lfilter([1], [1, -0.8], noise, axis=1)
+    assert autocorrelation_time(chains)[0] == pytest.approx(1.8 / 0.2, rel=0.1)
+
+
+def test_diagnostics_notice_a_stray_ensemble_and_a_stuck_walker():
+    chains = np.random.default_rng(1).standard_normal((4, 400, 16, 3))
+    chains[0, ..., 1] += 0.5
+    chains[0, ..., 2] *= 2
+    assert (r_hat(chains) > 1.01).tolist() == [False, True, True]
+    chains[1, :, 3, 0] = 4
+    assert autocorrelation_time(chains)[0] > 20
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_every_model_converges_on_malaysia(name):
+    table = calibrate.fit(model=name, method="mcmc").table.query("status != 'fixed'")
+    assert table["ess"].min() >= 2000
+    assert table["r_hat"].max() <= 1.01
+    assert not table["status"].str.contains("NOT").any()
+    assert (table["std_error"] > 0).all()
+
+
+def test_a_run_cut_short_is_marked_in_every_output(run, tmp_path):
+    flags = "--model", "sir", "--series", "notifications", "--max-steps", 20, "--ess", 50_000
+    outcome = run("forecast", *flags, "--format", "csv", "--out", tmp_path)
+    assert outcome.table["method"].str.contains("NOT CONVERGED").all()
+    assert "Raise --max-steps" in outcome.err
+    for name in ("report.html", "parameters.csv", "draws.csv", "forecast.svg"):
+        assert "NOT CONVERGED" in (tmp_path / name).read_text(encoding="utf-8")
+    assert "NOT CONVERGED" in run("forecast", "--from-run", tmp_path).out
+    with h5netcdf.File(tmp_path / "draws.nc") as file:
+        beta = file["posterior"]["beta"]
+        assert beta.dimensions == ("chain", "draw")
+        by_chain = pd.read_csv(tmp_path / "draws.csv").groupby("chain")["beta"].mean()
+        np.testing.assert_allclose(beta[:].mean(axis=1), by_chain)
+
+
+def test_one_seed_fixes_everything():
+    def table(seed):
+        return calibrate.forecast(model="sir", series="notifications", seed=seed).table
+
+    pd.testing.assert_frame_equal(table(4), table(4), check_exact=True)
+    assert not table(4).equals(table(5))
+
+
+def test_the_truth_ranks_uniformly_among_the_draws():
+    table = summary(pd.DataFrame([ranks("seir", seed) for seed in range(16)]))
+    assert table["uniform_p"].min() > 0.002
+    assert 0.78 < table["covered_90"].mean() < 0.99

@@ -1,0 +1,90 @@
+"""What the manual shows is run as it stands: commands, Python, notebooks and installing."""
+
+import re
+import shlex
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import nbclient
+import nbformat
+import pytest
+
+pytestmark = pytest.mark.manual
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def name_of(path):
+    return path.name
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_a_pages_examples_run_in_order(page, run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("new.csv").write_text("year,cases\n2025,26500\n")
+    text, names = page.read_text(encoding="utf-8"), {}
+    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / link).exists()
+    for language, title, body in re.findall(r'(?ms)^```(\w+)(?: title="(.+?)")?\n(.*?)^```', text):
+        if title:
+            Path(title).write_text(body, encoding="utf-8")
+        elif language == "python":
+            exec(body, names)
+        elif language == "sh":
+            for line in body.replace("\\\n", " ").splitlines():
+                run_line(run, line)
+
+
+def run_line(run, line):
+    command, _, target = line.partition(" > ")
+    program, *arguments = shlex.split(command, comments=True)
+    if program == "make":  # CI runs each target itself
+        assert f"make {arguments[0]}\n" in (ROOT / ".ci" / "run").read_text()
+        return
+    assert program == "calibrate"
+    outcome = run(*arguments)
+    assert outcome.code == 0, f"{line}: {outcome.err}"
+    if target:
+        Path(target.split()[0]).write_text(outcome.out, encoding="utf-8")
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=name_of)
+def test_a_notebook_runs_and_draws(path, tmp_path):
+    notebook = nbformat.read(path, as_version=4)
+    nbclient.execute(notebook, cwd=tmp_path, timeout=600)
+    shown = {
+        kind
+        for cell in notebook.cells
+        for out in cell.get("outputs", [])
+        for kind in out.get("data", {})
+    }
+    assert {"image/png", "text/html"} <= shown
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("benchmarks/*.py")), ids=name_of)
+def test_a_benchmark_still_imports(path):
+    done = subprocess.run([sys.executable, "-c", f"import {path.stem}"], cwd=path.parent)
+    assert done.returncode == 0
+
+
+def test_a_wheel_and_a_git_url_each_run_the_main_job(tmp_path):
+    def call(program, *arguments):
+        command = [tmp_path / "env" / "bin" / program, *arguments]
+        return subprocess.run(
+            command, cwd=tmp_path, check=True, stdout=subprocess.PIPE, text=True
+        ).stdout
+
+    venv.create(tmp_path / "env", with_pip=True)
+    call("pip", "wheel", "--no-deps", ROOT)
+    for index, source in enumerate([*tmp_path.glob("*.whl"), f"git+{ROOT.as_uri()}"]):
+        call("pip", "install", source)
+        assert "2029" in call("calibrate", "forecast", "--out", f"out{index}")
+        assert (tmp_path / f"out{index}" / "forecast.png").exists()
+        assert not [
+            *tmp_path.glob("env/lib/*/site-packages/data"),
+            *tmp_path.glob("env/lib/*/site-packages/models"),
+        ]
+        call("pip", "uninstall", "--yes", "tb-calibrate")
