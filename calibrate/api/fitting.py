@@ -25,11 +25,11 @@ def fit_parts(
     """The run, and a sentence for each part that failed."""
     model = transmission_model(forecaster)
     file = (model.text, model.name) if model else None
-    if any(len(part.series) > 1 for part in parts):
-        warn(DEPENDENCE)
     done, failures = run_batch(
         partial(_fit, file, settings), [file, settings_record(settings)], parts, options
     )
+    if any(len(part.series) > 1 for part in parts):
+        warn(DEPENDENCE)
     restored = tuple(restore(data, model, settings, files) for data, files in done)
     return Run(forecaster_name(forecaster), model, settings, restored), failures
 

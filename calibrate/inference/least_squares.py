@@ -15,7 +15,8 @@ from calibrate.solve import Array, checked_start
 STARTS = 8
 PRECISE = 1e-10  # the solver's tolerance where derivatives must be exact
 RIVAL = 3.0  # an optimum whose cost is within this of the best is a serious alternative
-_CANDIDATES = 127
+_STARTS_BY_TIME = 32  # such tables may hold cycles, which give many local optima
+_CANDIDATES = 16  # for each start
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,11 @@ def find_optima(problem: Problem) -> Optima:
 
 
 def _starts(problem: Problem) -> Array:
-    """The file's own values, and the most promising of many random points."""
+    """The file's own values, and the best of some random points at each of several distances."""
     space, random = problem.space, problem.settings.random("starts")
-    reach = np.geomspace(0.2, 2, _CANDIDATES)
-    scattered = space.clip(random.standard_normal((len(space), _CANDIDATES)) * reach)
-    candidates = np.hstack([np.zeros((len(space), 1)), scattered])
+    count = STARTS if problem.data.series else _STARTS_BY_TIME
+    reach = np.repeat([0, *np.geomspace(0.3, 3, count - 1)], _CANDIDATES)
+    candidates = space.clip(random.standard_normal((len(space), len(reach))) * reach)
     costs = problem.terms(candidates).cost
     if not np.isfinite(costs).any():
         checked_start(problem.solver)
@@ -61,7 +62,7 @@ def _starts(problem: Problem) -> Array:
             f"{problem.model.name} cannot be solved, or cannot give these data, at any of "
             f"{len(costs)} starting points. Check its values, bounds and outputs with `simulate`."
         )
-    chosen = np.union1d(0, np.argsort(costs, kind="stable")[: STARTS - 1])
+    chosen = costs.reshape(count, -1).argmin(axis=1) + _CANDIDATES * np.arange(count)
     return candidates[:, chosen[np.isfinite(costs[chosen])]]
 
 

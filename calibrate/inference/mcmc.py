@@ -1,23 +1,26 @@
 """Posterior draws by emcee: independent ensembles, extended until they have converged."""
 
 import math
-from collections.abc import Callable
 
 import emcee
 import numpy as np
 
 from calibrate.errors import FitError
 from calibrate.inference.curvature import Curvature, scatter
-from calibrate.inference.diagnostics import Convergence, autocorrelation_time, r_hat
+from calibrate.inference.diagnostics import FEWEST_TIMES, Convergence, autocorrelation_time, r_hat
 from calibrate.inference.least_squares import Optima
 from calibrate.inference.mixture import Mixture
 from calibrate.inference.moves import DifferentialMove, MixtureMove
 from calibrate.inference.problem import Problem
+from calibrate.inference.shear import Shear
 from calibrate.progress import progress
 from calibrate.solve import Array
 
 ENSEMBLES = 4
 _WALKERS = 64
+_WARM_UP = ((30, 1), (40, 2), (60, 3), (140, 4))  # steps, then the components fitted to them
+_MOST_COMPONENTS = 6
+_TRAINING_POINTS = 10_000
 _FIRST_STEPS = 200
 _LONGEST_RECORD = 1500  # steps held in memory; longer runs are thinned
 _FEWEST_DRAWS = 4096
@@ -27,12 +30,15 @@ class _Ensemble:
     """Walkers that share nothing with other ensembles: not a start, a proposal or a stream."""
 
     def __init__(self, problem: Problem, curvature: Curvature, optima: Array, index: int) -> None:
-        self._log_density: Callable[[Array], Array] = lambda walkers: problem.log_posterior(
-            walkers.T
-        )
+        self._problem, self._shear = problem, Shear.none(len(problem.space))
         self._random = problem.settings.random(f"ensemble {index}")
         self._state = emcee.State(*self._start(problem, curvature, optima))
         self._moves = [(DifferentialMove(self._log_density, self._random), 1.0)]
+        for steps, components in _WARM_UP:
+            self.adapt(self.run(steps)[steps // 4 :], components)
+
+    def _log_density(self, walkers: Array) -> Array:
+        return self._problem.log_posterior(self._shear.restore(walkers).T)
 
     def _start(self, problem: Problem, curvature: Curvature, optima: Array) -> tuple[Array, Array]:
         count = max(_WALKERS, 4 * len(problem.space))
@@ -68,13 +74,16 @@ class _Ensemble:
         )
         for step, self._state in enumerate(states):
             record[step] = self._state.coords
-        return record
+        return np.array([self._shear.restore(walkers) for walkers in record])
 
     def adapt(self, record: Array, components: int) -> None:
         """Propose from a mixture fitted to these steps. Draws are kept only once this has ended."""
         points = record.reshape(-1, record.shape[2])
-        points = points[self._random.permutation(len(points))[:4000]]
-        mixture = Mixture.fit(points, components)
+        points = points[self._random.permutation(len(points))[:_TRAINING_POINTS]]
+        walkers = self._shear.restore(self._state.coords)
+        self._shear = Shear.fit(points) if components > 1 else self._shear
+        self._state.coords = self._shear.straighten(walkers)
+        mixture = Mixture.fit(self._shear.straighten(points), components)
         self._moves = [
             (DifferentialMove(self._log_density, self._random), 0.2),
             (MixtureMove(self._log_density, mixture, self._random), 0.8),
@@ -86,9 +95,6 @@ def sample(problem: Problem, optima: Optima, curvature: Curvature) -> tuple[Arra
     settings = problem.settings
     with progress(f"Sampling {problem.model.name}") as report:
         ensembles = [_Ensemble(problem, curvature, optima.rivals, i) for i in range(ENSEMBLES)]
-        for ensemble in ensembles:
-            for steps, components in ((30, 1), (40, 2), (80, 4)):
-                ensemble.adapt(ensemble.run(steps)[steps // 3 :], components)
         spent, thin, more = 0, 1, min(_FIRST_STEPS, settings.max_steps)
         records: list[Array] = []
         while True:
@@ -96,19 +102,17 @@ def sample(problem: Problem, optima: Optima, curvature: Curvature) -> tuple[Arra
             chains, spent = np.concatenate(records, axis=1), spent + more
             convergence = _assess(chains, thin, settings.ess)
             report(1 / max(convergence.shortfall, 1))
-            more = math.ceil(convergence.steps * min(1.15 * convergence.shortfall - 1, 1.5))
-            restart = convergence.shortfall > 2 and min(convergence.ess) < 12 * ENSEMBLES * _WALKERS
-            if restart:
-                more = 2 * convergence.steps
-            more = min(more, settings.max_steps - spent)
+            wanted = convergence.steps * min(max(1.15 * convergence.shortfall - 1, 0.2), 2)
+            more = min(math.ceil(wanted), settings.max_steps - spent)
             if convergence.converged or more < 2 * thin:
                 return _thinned(chains, settings.ess), convergence
-            if restart and more > convergence.steps:
+            lengths = min(convergence.ess) / (ENSEMBLES * convergence.walkers)
+            if lengths < FEWEST_TIMES / 3 and more > convergence.steps:
                 # Mixing is poor: the steps so far become warm-up for a better proposal.
                 for ensemble, record in zip(ensembles, chains, strict=True):
-                    ensemble.adapt(record[len(record) // 4 :], 8)
+                    ensemble.adapt(record, _MOST_COMPONENTS)
                 records, thin = [], math.ceil(more / _LONGEST_RECORD)
-            elif chains.shape[1] > _LONGEST_RECORD and max(autocorrelation_time(chains)) > 4:
+            elif chains.shape[1] > _LONGEST_RECORD and chains.shape[1] > 4 * lengths:
                 records, thin = [chains[:, ::-2][:, ::-1]], 2 * thin
 
 

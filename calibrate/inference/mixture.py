@@ -6,8 +6,8 @@ import numpy as np
 
 from calibrate.solve import Array
 
-_FREEDOM = 7
-_ROUNDS = 12
+_FREEDOM = 5
+_ROUNDS = 8
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The fan chart."""
 
 from collections.abc import Collection, Sequence
+from textwrap import fill
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -25,7 +26,7 @@ def fan_chart(outlooks: Sequence[Sequence[Prediction]], disrupted: Collection[in
             for index, scenario in enumerate(scenarios):
                 colour, median = PALETTE[1 + index % 5], scenario.intervals()["median"]
                 axes.plot(median, ".--", color=colour, label=scenario.scenario)
-            axes.set_title(f"{series.place}: {TITLES[series.name]}", wrap=True)
+            axes.set_title(fill(f"{series.place}: {TITLES[series.name]}", 70 if few else 38))
             axes.set_ylabel("Per 100,000 people a year" if few else "Per 100,000")
             axes.set_ylim(bottom=0)
             whole_years(axes, 8 if few else 4)

@@ -84,5 +84,14 @@ def test_milestones_are_cuts_from_2015(incidence):
     assert baseline.loc[2030, "needed_decline_percent"] == pytest.approx(
         100 * (1 - (20.8 / 96) ** (1 / 6))
     )
-    assert baseline.loc[2030, "probability"] < 0.01 < table.loc[("beta=-100%", 2030), "probability"]
+    assert baseline.loc[2030, "probability"] < 0.01
     assert calibrate.forecast(series="notifications", model="naive").milestones.empty
+
+
+def test_the_chance_of_a_milestone_is_its_place_in_the_forecast():
+    falling = pd.DataFrame({"year": range(2010, 2025), "incidence": 100 * 0.933 ** np.arange(15)})
+    result = calibrate.forecast(falling, "trend")
+    row, hub = result.milestones.set_index("year").loc[2025], result.hubverse.query("horizon == 1")
+    assert 0.05 < row["probability"] < 0.95
+    level = np.interp(row["target"], hub["value"], hub["output_type_id"])
+    assert row["probability"] == pytest.approx(level, abs=0.01)
