@@ -1,13 +1,11 @@
 """What the curvature at the optimum says: standard errors, and draws without MCMC."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy.special import softmax
 
 from calibrate.inference.descent import differentiate
-from calibrate.inference.least_squares import PRECISE
 from calibrate.inference.problem import Problem
 from calibrate.solve import Array
 
@@ -39,8 +37,7 @@ def invert(precision: Array) -> Array:
 
 def curvature_at(problem: Problem, mode: Array) -> Curvature:
     centre = _with_unbiased_spreads(problem, mode)
-    evaluate = partial(problem.terms, tolerance=PRECISE)
-    slopes = differentiate(evaluate, problem.space, centre, central=True)
+    slopes = differentiate(problem.precise_terms, problem.space, centre, central=True)
     return Curvature(centre, slopes.information[0], slopes.precision[0])
 
 

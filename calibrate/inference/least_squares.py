@@ -2,7 +2,6 @@
 
 import warnings
 from dataclasses import dataclass
-from functools import partial
 
 import lmfit
 import numpy as np
@@ -13,15 +12,15 @@ from calibrate.inference.problem import Problem
 from calibrate.solve import Array, checked_start
 
 STARTS = 8
-PRECISE = 1e-10  # the solver's tolerance where derivatives must be exact
 RIVAL = 3.0  # an optimum whose cost is within this of the best is a serious alternative
 _STARTS_BY_TIME = 32  # such tables may hold cycles, which give many local optima
+_SAME_COST = 0.05
 _CANDIDATES = 16  # for each start
 
 
 @dataclass(frozen=True)
 class Optima:
-    """Where each start ended, as (coordinate, start), the best first."""
+    """Where each start ended, as (coordinate, start). The best is first."""
 
     points: Array
     costs: Array
@@ -41,11 +40,18 @@ def find_optima(problem: Problem) -> Optima:
         lambda batch, _: problem.terms(batch), problem.space, _starts(problem), enough=1e-3
     )
     order = np.argsort(costs, kind="stable")
-    points, costs = points[:, order], costs[order]
-    distinct = np.diff(costs, prepend=-np.inf) > 0.05
-    for start in np.flatnonzero(distinct & (costs < costs[0] + RIVAL)):
+    distinct = order[np.diff(costs[order], prepend=-np.inf) > _SAME_COST]
+    contenders = [start for start in distinct if costs[start] < costs.min() + RIVAL]
+    # Of several equally good optima, a user expects the one nearest to the file's own values.
+    distances = np.linalg.norm(points, axis=0)
+    nearest = np.where(costs < costs.min() + _SAME_COST, distances, np.inf).argmin()
+    if distances[nearest] < distances[order[0]] - 0.1:
+        contenders.append(nearest)
+    for start in contenders:
         points[:, start], costs[start] = _converge(problem, points[:, start])
-    order = np.argsort(costs, kind="stable")
+    # Only a converged start may win: the cost of another can be lower by the solver's error.
+    best = min(contenders, key=lambda start: costs[start] - 1e-6 * (start == nearest))
+    order = np.append(best, order[order != best])
     return Optima(points[:, order], costs[order])
 
 
@@ -67,7 +73,7 @@ def _starts(problem: Problem) -> Array:
 
 
 def _converge(problem: Problem, start: Array) -> tuple[Array, float]:
-    space, evaluate = problem.space, partial(problem.terms, tolerance=PRECISE)
+    space, evaluate = problem.space, problem.precise_terms
     # The normalisers are no squares, so their sum enters under one root, shifted to be positive.
     first = evaluate(start[:, None])
     shift = 100.0 * len(first.normalisers) - first.normalisers.sum()
@@ -98,8 +104,8 @@ def _converge(problem: Problem, start: Array) -> tuple[Array, float]:
             parameters,
             "least_squares",
             jac=jacobian,
-            ftol=1e-12,
-            xtol=1e-9,
+            ftol=problem.precision / 1000,
+            xtol=1e-10,
             max_nfev=200,
         )
     end = point(result.params)

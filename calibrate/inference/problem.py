@@ -27,7 +27,8 @@ class Terms:
     @property
     def misfit(self) -> Array:
         """−log(likelihood), which is infinite where the model failed."""
-        total = np.square(self.data).sum(axis=0) / 2 + self.normalisers.sum(axis=0)
+        with np.errstate(all="ignore"):
+            total = np.square(self.data).sum(axis=0) / 2 + self.normalisers.sum(axis=0)
         return np.where(np.isfinite(total), total, np.inf)
 
     @property
@@ -149,6 +150,14 @@ class Problem:
         with np.errstate(all="ignore"):
             values = self.space.values(points)
             return self._terms(values, self.space.prior_residuals(values), tolerance)
+
+    @property
+    def precision(self) -> float:
+        """The solver's tolerance at the optimum. Measurements can be far finer than rates."""
+        return 1e-9 if self.data.series else 1e-12
+
+    def precise_terms(self, points: Array) -> Terms:
+        return self.terms(points, self.precision)
 
     def _terms(self, values: Array, priors: Array, tolerance: float) -> Terms:
         parameters = self.complete(values)

@@ -28,7 +28,7 @@ def profiles(problem: Problem, mode: Array, curvature: Curvature) -> pd.DataFram
     held = np.arange(size)[:, None] == rows
 
     def without_own_prior(batch: Array, walk: NDArray[np.intp]) -> Terms:
-        terms = problem.terms(batch, tolerance=1e-9)
+        terms = problem.precise_terms(batch)
         return replace(terms, priors=np.where(held[:, walk], 0.0, terms.priors))
 
     covariance = curvature.covariance

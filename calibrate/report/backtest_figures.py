@@ -77,7 +77,7 @@ def horizons_figure(by_horizon: pd.DataFrame, overall: pd.DataFrame) -> Figure:
             coverage.plot(rows["horizon"], 100 * rows["coverage_95"], **look)
         coverage.axhline(95, color=GREY, linestyle="--")
         score.set_ylabel("Score relative to naive")
-        coverage.set_ylabel("Outcomes inside the 95% interval (%)")
+        coverage.set_ylabel("In the 95% interval (%)")
         for axes in (score, coverage):
             whole_years(axes)
             axes.set_xlabel("Years ahead")

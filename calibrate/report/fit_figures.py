@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from calibrate.inference import Estimate, residual_checks
 from calibrate.inference.profile import THRESHOLD
@@ -94,8 +94,11 @@ def profile_figure(estimate: Estimate) -> Figure:
             axes.set(xlabel=str(name), ylim=(0, 2 * THRESHOLD))
             if values.min() > 0 and values.max() > 50 * values.min():
                 axes.set_xscale("log")
+                axes.xaxis.set_major_locator(LogLocator(numticks=3))
+                axes.minorticks_off()
             else:
                 axes.xaxis.set_major_locator(MaxNLocator(3))
+            axes.xaxis.set_major_formatter("{x:g}")
         figure.supylabel("Deviance; the 95% interval is below the dashed line", fontsize=9)
     return figure
 

@@ -31,13 +31,19 @@ def fan_chart(outlooks: Sequence[Sequence[Prediction]], disrupted: Collection[in
             axes.set_ylim(bottom=0)
             whole_years(axes, 8 if few else 4)
             if few:
-                axes.legend(loc="best", ncols=2)
+                axes.legend(
+                    loc="lower left" if _room_below(series.table["per_100k"]) else "best", ncols=2
+                )
         if len(shown) < len(outlooks):
             figure.supxlabel(
                 f"The first {len(shown)} of {len(outlooks)} series; the table has all."
             )
         mark_unconverged(figure, any(o[0].estimate and o[0].estimate.warnings for o in shown))
     return figure
+
+
+def _room_below(rates: "pd.Series[float]") -> bool:
+    return bool(rates.min() > 0.45 * rates.max())
 
 
 def draw_observed(axes: Axes, rates: "pd.Series[float]", disrupted: Collection[int]) -> None:

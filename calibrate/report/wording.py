@@ -68,7 +68,7 @@ def findings(estimate: Estimate, r0: pd.DataFrame) -> list[str]:
     ]
     lines += map(str, residual_checks(estimate))
     if estimate.profiles is not None:
-        lines.append("An empty profile limit means that the data set none on that side.")
+        lines.append("A profile limit is open (empty in CSV) where the data set none on that side.")
     return lines
 
 

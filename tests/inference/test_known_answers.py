@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import curve_fit
 
 import calibrate
 
@@ -72,3 +73,18 @@ def test_lynx_hare_posterior(shared, write, seed):
     table = calibrate.fit(data, model, method="mcmc", seed=seed).table
     assert (np.abs(table["estimate"] - means) < 0.15 * sds).all()
     np.testing.assert_allclose(table["std_error"], sds, rtol=0.1)
+
+
+@pytest.mark.parametrize("start", [(1, 1), (100, 0.75)])
+def test_a_rough_curve_is_fitted_to_scipys_last_digits(write, start):
+    times, values = np.array([1.0, 2, 3, 5, 7, 10]), [104, 152, 147, 195, 210, 227]
+    exact, covariance = curve_fit(
+        lambda t, b1, b2: -b1 * np.expm1(-b2 * t), times, values, (200, 0.5), xtol=1e-14, ftol=1e-14
+    )
+    entries = [
+        f"parameters.b{i} = {{ value = {v}, bounds = [0, inf] }}" for i, v in enumerate(start, 1)
+    ]
+    text = "\n".join(['title = "Rise"', NIST["Misra1a"], 'outputs.y = { stock = "Y" }', *entries])
+    table = calibrate.fit(pd.DataFrame({"time": times, "y": values}), write("m.toml", text)).table
+    np.testing.assert_allclose(table["estimate"][:2], exact, rtol=1e-6)
+    np.testing.assert_allclose(table["std_error"][:2], np.sqrt(np.diag(covariance)), rtol=1e-5)
