@@ -57,7 +57,7 @@ def _on_equilibria(found: Study) -> Iterator[str]:
     closed = any(each.neutral > conserved for each in found.equilibria)
     if closed:
         yield (
-            "The population is closed, so its disease-free equilibria are not isolated. The one "
+            "The disease-free equilibria are not isolated, as in a closed population. The one "
             "listed, where R0 is taken, is that in which nobody has been infected. Its zero "
             "eigenvalues point along the others, and the verdict leaves them out."
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from calibrate.inference.estimate import Estimate
 
 
+@runtime_checkable
 class Fitted(Protocol):
     @property
     def estimates(self) -> Sequence["Estimate"]: ...
@@ -133,7 +134,7 @@ class Analysis(Result):
 
 
 def analyze(
-    model: str | Path | Model | None = None,
+    model: str | Path | Model | Fitted | None = None,
     *,
     preset: str | None = None,
     values: Mapping[str, float | str] | None = None,
@@ -150,6 +151,8 @@ def analyze(
     `country` and `series` choose among a run's fits.
     """
     names = [threshold] if isinstance(threshold, str) else list(threshold or ())
+    if isinstance(model, Fitted):
+        model, from_run = None, model
     if from_run is None:
         if model is None or country or series:
             raise InputError(

@@ -11,7 +11,17 @@ from typing import Unpack
 import pandas as pd
 
 from calibrate.api.batch import run_batch
-from calibrate.api.options import Data, Options, as_list, checked, read, settings_from, split
+from calibrate.api.options import (
+    Data,
+    Options,
+    as_list,
+    checked,
+    read,
+    settings_from,
+    split,
+    whole_number,
+    years,
+)
 from calibrate.api.result import Drawings, Result
 from calibrate.errors import InputError, unknown
 from calibrate.evaluation.backtest import backtest
@@ -108,7 +118,7 @@ def compare(
     data: Data = None,
     models: str | Path | Sequence[str | Path] = "all",
     *,
-    origins: Iterable[int] | None = None,
+    origins: Iterable[int] | int | str | None = None,
     horizon: int = 5,
     **options: Unpack[Options],
 ) -> Comparison:
@@ -123,6 +133,7 @@ def compare(
         options: The command line's shared flags, such as `country="all"` or `jobs=2`.
     """
     options = checked(options)
+    horizon = whole_number("horizon", horizon)
     if not 1 <= horizon <= 50:
         raise InputError(f"--horizon is {horizon}. Give a number of years from 1 to 50.")
     settings = settings_from(options, Settings())
@@ -134,10 +145,10 @@ def compare(
         )
     forecasters = _forecasters(as_list(models), names.pop(), settings)
     entrants = [f if isinstance(f, str) else (f.text, f.name) for f in forecasters]
-    years = None if origins is None else [int(origin) for origin in origins]
-    recipe = [entrants, settings_record(settings), years, horizon]
+    chosen = None if origins is None else years(origins, "--origins")
+    recipe = [entrants, settings_record(settings), chosen, horizon]
     done, failures = run_batch(
-        partial(_score, entrants, settings, years, horizon), recipe, parts, options
+        partial(_score, entrants, settings, chosen, horizon), recipe, parts, options
     )
     forecasts, fits = (
         pd.concat([table_from(json.loads(files[name])) for _, files in done], ignore_index=True)

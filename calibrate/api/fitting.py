@@ -4,7 +4,7 @@ from functools import partial
 
 from calibrate.api.batch import run_batch
 from calibrate.api.options import Options
-from calibrate.errors import warn
+from calibrate.errors import InputError, warn
 from calibrate.forecasting import Forecaster, forecaster_name, transmission_model
 from calibrate.inference import Problem, Settings, estimate, require_years
 from calibrate.model import parse_model
@@ -24,6 +24,10 @@ def fit_parts(
 ) -> tuple[Run, list[str]]:
     """The run, and a sentence for each part that failed."""
     model = transmission_model(forecaster)
+    if not model and (settings.values or settings.free or settings.bounds or settings.priors):
+        raise InputError(
+            f"{forecaster} has no parameters. Drop --set, --free, --bound and --prior."
+        )
     file = (model.text, model.name) if model else None
     done, failures = run_batch(
         partial(_fit, file, settings), [file, settings_record(settings)], parts, options

@@ -10,7 +10,16 @@ import numpy as np
 from calibrate.api.fit import Fit
 from calibrate.api.fitting import fit_parts
 from calibrate.api.forecast_result import Forecast, outlook
-from calibrate.api.options import Data, Options, as_list, checked, read, settings_from, split
+from calibrate.api.options import (
+    Data,
+    Options,
+    as_list,
+    checked,
+    read,
+    settings_from,
+    split,
+    whole_number,
+)
 from calibrate.api.reuse import forecaster_of, inherited, reused, update_against
 from calibrate.errors import FitError, InputError, warn
 from calibrate.forecasting import (
@@ -57,6 +66,7 @@ def forecast(
         options: The command line's shared flags, such as `series="incidence"` or `seed=7`.
     """
     options = checked(options)
+    to = None if to is None else whole_number("to", to)
     changes = tuple(read_scenarios(as_list(change), scenarios))
     earlier = None if previous is None else open_run(Path(previous))
     chosen = None if model is None else load_forecaster(model)
@@ -68,6 +78,7 @@ def forecast(
             )
         saved = data.run if isinstance(data, Fit) else open_run(Path(from_run or ""))
         run, forecaster = reused(saved, chosen, options, mechanistic=bool(changes))
+        _check_nothing_lost(saved, run, from_run, options.get("out"))
     else:
         defaults = Settings(method="mcmc")
         if earlier:
@@ -85,6 +96,16 @@ def forecast(
     if earlier:
         result = replace(result, update=update_against(earlier, result))
     return result.saved_to(options.get("out"))
+
+
+def _check_nothing_lost(
+    saved: Run, kept: Run, source: str | Path | None, out: str | Path | None
+) -> None:
+    in_place = source and out and Path(source).resolve() == Path(out).resolve()
+    if in_place and len(kept.estimates) < len(saved.estimates):
+        raise InputError(
+            f"Saving this in {out} would drop fits that it holds. Choose another --out."
+        )
 
 
 def _check_forecaster(forecaster: Forecaster, changes: tuple[Scenario, ...]) -> None:

@@ -126,10 +126,16 @@ class Forecast(Result):
         return {name: table for name, table in tables.items() if len(table)}
 
     @property
+    def cautions(self) -> list[str]:
+        """Ways in which the fit behind the forecast misses the data."""
+        return wording.cautions(self.fit.detailed if self.fit else ())
+
+    @property
     def notes(self) -> list[str]:
         return [
             *wording.provenance(self.run),
             *wording.forecast_notes(self.outlooks),
+            *self.cautions,
             *wording.convergence(self.run.estimates if self.fit else ()),
             *(self.update.notes if self.update else []),
             *self.failures,

@@ -1,11 +1,14 @@
 """The options that `fit`, `forecast` and `compare` share, and the data that they select."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypedDict, cast
+from typing import Any
 
 import pandas as pd
+from pydantic import TypeAdapter, ValidationError
+from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
 from calibrate.errors import InputError, unknown
 from calibrate.inference import Settings
@@ -30,9 +33,9 @@ class Options(TypedDict, total=False):
 
     method: str
     seed: int
-    disrupted: Iterable[int]
+    disrupted: Sequence[int] | int | str
     values: Mapping[str, float | str]
-    free: Iterable[str]
+    free: Sequence[str]
     bounds: Mapping[str, tuple[float, float]]
     priors: Mapping[str, str]
     ess: int
@@ -53,23 +56,57 @@ def checked(options: Options) -> Options:
         if name not in Options.__annotations__:
             raise unknown("option", name, Options.__annotations__)
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
-    if "out" in given:
-        check_folder(Path(given["out"]), ["report.html", "tables.xlsx"])
-    return cast(Options, given)
+    if "disrupted" in given:
+        given["disrupted"] = tuple(sorted(set(years(given["disrupted"], "--disrupted"))))
+    if "free" in given:
+        given["free"] = tuple(as_list(given["free"]))
+    try:
+        options = TypeAdapter(Options).validate_python(given)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(
+            f"{fault['loc'][0]}: {fault['msg']}, but it is {fault['input']!r}."
+        ) from None
+    if out := options.get("out"):
+        check_folder(Path(out), ["report.html", "tables.xlsx"])
+    return options
+
+
+def years(given: str | int | Iterable[int], flag: str) -> list[int]:
+    """Any number of years, or text such as `2020,2021`, `2012:2023` with both ends, or `none`."""
+    text = (
+        str(given)
+        if isinstance(given, str) or not isinstance(given, Iterable)
+        else ",".join(map(str, given))
+    )
+    if text.strip().lower() in ("none", ""):
+        return []
+    listed: list[int] = []
+    for part in text.split(","):
+        span = re.fullmatch(r"\s*(\d{4})(?:\s*[:-]\s*(\d{4}))?\s*", part)
+        if not span or (span[2] or span[1]) < span[1]:
+            raise InputError(
+                f"{flag} {text}: give years as 2020,2021 or as a rising range, 2012:2023."
+            )
+        listed += range(int(span[1]), int(span[2] or span[1]) + 1)
+    return listed
+
+
+def whole_number(name: str, value: object) -> int:
+    try:
+        return TypeAdapter(int).validate_python(value)
+    except ValidationError:
+        raise InputError(f"{name} is {value!r}. Give a whole number.") from None
 
 
 def settings_from(options: Options, defaults: Settings) -> Settings:
     given: dict[str, Any] = {name: value for name, value in options.items() if name in _FITTING}
-    if "disrupted" in given:
-        given["disrupted"] = tuple(sorted({int(year) for year in given["disrupted"]}))
-    if "free" in given:
-        given["free"] = tuple(as_list(given["free"]))
     return replace(defaults, **given)
 
 
 def as_list(items: Any) -> list[Any]:
     """One name or path, or any number of them."""
-    return [items] if isinstance(items, Source) else list(items)
+    return [items] if isinstance(items, Source) or not isinstance(items, Iterable) else list(items)
 
 
 def read(data: Data, options: Options) -> Dataset:

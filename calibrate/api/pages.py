@@ -31,7 +31,7 @@ def forecast_page(result: "Forecast", files: Files) -> bytes:
         "Forecast": [
             explanations.INTERVALS,
             *_by_series(result.table, views.forecast_view),
-            wording.forecast_notes(result.outlooks),
+            wording.forecast_notes(result.outlooks) + result.cautions,
             list(result.failures),
         ],
         "Cases averted": [views.averted_view(result.averted)] if result.scenarios else [],
@@ -70,7 +70,9 @@ def _past_record(result: "Forecast") -> list[Block]:
         return ["There are too few years to test forecasts on the past."]
     verdicts = []
     for name, rows in result.backtest.groupby("series", sort=False):
-        winner = " Naive did better." if rows["wis"].sum() > rows["naive_wis"].sum() else ""
+        winner = (
+            " Naive has the better score." if rows["wis"].sum() > rows["naive_wis"].sum() else ""
+        )
         comparison = contrast(result.run.forecaster, rows, "naive", rows["naive_wis"])
         verdicts.append(f"{str(name).capitalize()}: {comparison}{winner}")
     return [

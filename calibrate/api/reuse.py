@@ -1,6 +1,7 @@
 """Starting from a saved run: forecasting from it again, or updating it with new data."""
 
 from dataclasses import replace
+from itertools import product
 
 from calibrate.api.forecast_result import Forecast
 from calibrate.api.options import READING, Options, as_list, settings_from
@@ -75,6 +76,17 @@ def update_against(earlier: Run, now: Forecast) -> Update:
         raise InputError(
             f"The earlier run is of {held}, which these data lack. Check --previous and --country."
         )
+    for old, new in product(earlier.series, now.run.series):
+        same = (old.location, old.name) == (new.location, new.name)
+        if (
+            same
+            and (gap := (new.table["population"] / old.table["population"] - 1).abs().max()) > 0.005
+        ):
+            warn(
+                f"The population of {new.place} differs by up to {gap:.1%} from the earlier run's "
+                f"({old.denominator}), so the changes reported include a change of denominator. "
+                "Give the same --population to compare like with like."
+            )
     return Update.between(
         Snapshot(
             earlier.series,

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from calibrate.cli.groups import Data, fitting, reading, with_flags, years
+from calibrate.cli.groups import Data, fitting, reading, with_flags
 from calibrate.cli.options import Format, Out, Style
-from calibrate.cli.output import announce, say, show
+from calibrate.cli.output import present, say, show
 
 if TYPE_CHECKING:
     from calibrate.api.compare import Comparison
@@ -30,14 +30,8 @@ def compare(
     """Rank models and baselines by their forecasts of years that they had not seen."""
     from calibrate.api.compare import compare
 
-    chosen = None if origins is None else years(origins, "--origins")
-    result = compare(data, model or "all", origins=chosen, horizon=horizon, out=out, **options)
-    if style == Style.table:
-        _show_readable(result)
-    else:
-        show(result.table, style)
-    say(result.notes, style)
-    announce(out, "report.html")
+    result = compare(data, model or "all", origins=origins, horizon=horizon, out=out, **options)
+    present(result, style, out, _show_readable)
 
 
 def _show_readable(result: "Comparison") -> None:

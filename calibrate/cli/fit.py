@@ -6,7 +6,7 @@ from typer import Option
 
 from calibrate.cli.groups import Data, fitting, reading, with_flags
 from calibrate.cli.options import Format, Joint, Out, Style
-from calibrate.cli.output import announce, say, show
+from calibrate.cli.output import present, show
 
 
 @with_flags(reading, fitting)
@@ -24,6 +24,4 @@ def fit(
     from calibrate.report.views import parameters_view
 
     result = fit(data, model, joint=joint, profile=profile, out=out, **options)
-    show(parameters_view(result.table) if style == Style.table else result.table, style)
-    say(result.notes, style)
-    announce(out, "report.html")
+    present(result, style, out, lambda fit: show(parameters_view(fit.table)))

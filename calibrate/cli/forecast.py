@@ -7,7 +7,7 @@ from typer import Option
 
 from calibrate.cli.groups import Data, fitting, reading, with_flags
 from calibrate.cli.options import Format, FromRun, Joint, Out, Style
-from calibrate.cli.output import announce, say, show
+from calibrate.cli.output import present, say, show
 
 if TYPE_CHECKING:
     from calibrate.api.forecast_result import Forecast
@@ -47,12 +47,7 @@ def forecast(
         out=out,
         **options,
     )
-    if style == Style.table:
-        _show_readable(result)
-    else:
-        show(result.table, style)
-    say(result.notes, style)
-    announce(out, "report.html")
+    present(result, style, out, _show_readable)
 
 
 def _show_readable(result: "Forecast") -> None:

@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import re
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -74,7 +73,7 @@ def fitting(
     bounds = {name: _bounds(name, text) for name, text in assignments(bound, "--bound").items()}
     return {
         "method": method,
-        "disrupted": None if disrupted is None else years(disrupted, "--disrupted"),
+        "disrupted": disrupted,
         "values": assignments(values, "--set") or None,
         "free": _words(free),
         "bounds": bounds or None,
@@ -106,21 +105,6 @@ def with_flags(*groups: Group) -> Callable[[Command], Command]:
         return run
 
     return decorate
-
-
-def years(text: str, flag: str) -> list[int]:
-    """`2020,2021`, `2012:2023` with both ends, or `none`."""
-    if text.strip().lower() == "none":
-        return []
-    listed: list[int] = []
-    for part in text.split(","):
-        span = re.fullmatch(r"\s*(\d{4})(?:\s*[:-]\s*(\d{4}))?\s*", part)
-        if not span or (span[2] or span[1]) < span[1]:
-            raise InputError(
-                f"{flag} {text}: give years as 2020,2021 or as a rising range, 2012:2023."
-            )
-        listed += range(int(span[1]), int(span[2] or span[1]) + 1)
-    return listed
 
 
 def _words(texts: list[str] | None) -> list[str] | None:

@@ -2,9 +2,9 @@
 
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from rich.box import SIMPLE_HEAD
 from rich.console import Console
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from calibrate.api.result import Result
+
+Shown = TypeVar("Shown", bound="Result")
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -62,11 +64,23 @@ def _show_readable(table: "pd.DataFrame", title: str | None) -> None:
     printer.print(view, crop=False)
 
 
+def present(
+    result: Shown, style: Style, out: Path | None, readably: Callable[[Shown], None]
+) -> None:
+    """The table and the notes of a result whose page is already saved in `out`."""
+    if style == Style.table:
+        readably(result)
+    else:
+        show(result.table, style)
+    say(result.notes, style)
+    _announce(out and out / "report.html")
+
+
 def save(result: "Result", out: Path | None) -> None:
     result.saved_to(out)
-    announce(out)
+    _announce(out)
 
 
-def announce(out: Path | None, page: str = "") -> None:
-    if out is not None:
-        console(stderr=True).print(f"Saved {out / page}", soft_wrap=True)
+def _announce(path: Path | None) -> None:
+    if path is not None:
+        console(stderr=True).print(f"Saved {path}", soft_wrap=True)

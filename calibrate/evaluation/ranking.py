@@ -94,17 +94,15 @@ def verdict(forecasts: pd.DataFrame) -> list[str]:
     by_model = {str(name): rows for name, rows in forecasts.groupby("model")}
     best, *others = overall["model"]
     own = by_model[best]
-    rivals = {name: by_model[name]["wis"] for name in others[:1]}
-    if best != "naive":
-        rivals["naive"] = own["naive_wis"]
-    lines = (
-        [f"{best} has the best backtest score of those compared, over {len(own):,} forecasts."]
-        if others
-        else []
-    )
-    lines += [contrast(best, own, name, scores) for name, scores in rivals.items()]
-    if own["wis"].sum() > own["naive_wis"].sum():
-        lines.append("The naive baseline, the same rate as last year, wins here.")
+    lines = []
+    if others:
+        lines.append(f"{best} has the best score of those compared, over {len(own):,} forecasts.")
+    if others and "naive" not in (best, others[0]):
+        lines.append(contrast(best, own, others[0], by_model[others[0]]["wis"]))
+    for name in [name for name in (best, *others) if name != "naive"][:1]:
+        lines.append(contrast(name, by_model[name], "naive", by_model[name]["naive_wis"]))
+    if own["wis"].sum() >= own["naive_wis"].sum():
+        lines.append("A baseline wins here: nothing compared beat naive, last year's rate.")
     elif best in BASELINES and set(others) - set(BASELINES):
         lines.append("A baseline wins here: no transmission model forecast these years better.")
     return [*lines, _advice(best, by_model)]
@@ -124,11 +122,14 @@ def contrast(name: str, own: pd.DataFrame, rival: str, scores: "pd.Series[float]
 
 def _advice(best: str, by_model: dict[str, pd.DataFrame]) -> str:
     own = by_model[best]
-    naive_upper = score_ratio(own, own["naive_wis"].to_numpy(), own["wis"].to_numpy())[2]
-    if naive_upper < 1:
-        return "Use naive, or compare more models."
-    if best != "ensemble" and "ensemble" in by_model:
-        upper = score_ratio(own, own["wis"].to_numpy(), by_model["ensemble"]["wis"].to_numpy())[2]
+    scores = own["wis"].to_numpy()
+    if scores.sum() > own["naive_wis"].sum():
+        best, scores = "naive", own["naive_wis"].to_numpy()
+    if "ensemble" in by_model and best != "ensemble":
+        upper = score_ratio(own, scores, by_model["ensemble"]["wis"].to_numpy())[2]
         if not upper < 1 - _MARGIN:
-            return f"Use the ensemble: {best} is not better by a margin that matters."
-    return f"Of those compared, use {best}."
+            return (
+                f"Use the ensemble all the same: {best} is not surely better here, and across "
+                "many countries the ensemble scored best."
+            )
+    return f"On this evidence, use {best}."

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from calibrate.forecasting.prediction import Prediction, student_draws
+from calibrate.forecasting.prediction import Prediction, counting_error, student_draws
 from calibrate.inference import Persistence, Settings, log_rates, track
 from calibrate.inference.discrepancy import Years
 from calibrate.inference.settings import LEARNT
@@ -62,8 +62,9 @@ def trend(series: Series, years: Years, settings: Settings) -> Prediction:
     centre, scale, fitted = rule.extend(
         logs.to_numpy()[:, None], logs.index.to_numpy(), used, years
     )
+    widest = np.maximum(scale[:, 0], counting_error(series))
     past = pd.Series(fitted[1:, 0], logs.index[used][1:])
-    return _prediction(series, "trend", years, centre[:, 0], scale[:, 0], past, rule.freedom)
+    return _prediction(series, "trend", years, centre[:, 0], widest, past, rule.freedom)
 
 
 def _prediction(

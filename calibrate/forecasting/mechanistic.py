@@ -1,12 +1,10 @@
 """Forecasts from a fitted transmission model: parameter uncertainty, then the noise."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from calibrate.errors import FitError, InputError, warn
-from calibrate.forecasting.prediction import DRAWS, Prediction, student_draws
+from calibrate.forecasting.prediction import DRAWS, Prediction, counting_error, student_draws
 from calibrate.inference import Estimate, Problem, Target, Tracked, track
 from calibrate.inference.discrepancy import Years
 from calibrate.series import PER, Series
@@ -54,13 +52,12 @@ def follow(problem: Problem, target: Target, past: Array) -> Tracked:
 def _persistent(
     problem: Problem, target: Target, tracked: Tracked, future: Array, spread: Array, times: Years
 ) -> Array:
-    if target.output.spread is not None:  # the model file states the noise, so nothing is added
-        tracked = replace(tracked, rule=replace(tracked.rule, carry=1.0, surprise=0.0))
+    if target.output.spread is None and target.series:
+        scale = np.maximum(tracked.scale(times, spread), counting_error(target.series))
+    else:  # the model file states the noise, so nothing is added to it
+        scale = tracked.rule.widening(times - tracked.last_used)[:, None] * spread
     errors = problem.settings.random("forecast").permutation(student_draws(tracked.rule.freedom))
-    centre, scale = (
-        np.log(np.maximum(future, 0)) + tracked.ahead(times),
-        tracked.scale(times, spread),
-    )
+    centre = np.log(np.maximum(future, 0)) + tracked.ahead(times)
     draws: Array = np.exp(repeated(centre) + repeated(scale) * errors)
     return draws
 

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from calibrate.inference import Estimate
 from calibrate.inference.discrepancy import Years
-from calibrate.series import Series
+from calibrate.series import PER, Series
 from calibrate.solve import Array
 
 DRAWS = 8192
@@ -57,6 +57,15 @@ class Prediction:
     def intervals(self) -> pd.DataFrame:
         """The median and the central intervals, by year."""
         return self.quantiles(list(INTERVALS.values())).set_axis(list(INTERVALS), axis="columns")
+
+
+def counting_error(series: Series) -> float:
+    """The least that a counted rate can vary in its logarithm, from its last three years."""
+    table = series.table[-3:]
+    counts = (table["per_100k"] * table["population"] / PER).dropna()
+    if series.name != "notifications" or counts.empty:
+        return 0.0
+    return float(max(counts.mean(), 0.5) ** -0.5)
 
 
 @cache

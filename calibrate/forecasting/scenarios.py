@@ -11,6 +11,7 @@ from calibrate.forecasting.changes import Change, Scenario
 from calibrate.forecasting.mechanistic import repeated
 from calibrate.forecasting.prediction import Prediction
 from calibrate.inference import Estimate
+from calibrate.model import TIME
 from calibrate.series import PER
 from calibrate.solve import Array
 
@@ -39,6 +40,12 @@ def _check(change: Change, baseline: Prediction, estimate: Estimate) -> None:
             f"'{change.name}' sets only the start or the noise, so changing it later does nothing. "
             f"Change one of: {', '.join(acting)}."
         )
+    if _multiplies_time(change.name, rates):
+        raise InputError(
+            f"'{change.name}' multiplies the time since the data began, so a new value would make "
+            "the rate jump as if it had always held. Change the rate itself, in steps if you like: "
+            "--change beta=-5%@2026 --change beta=-5%@2027."
+        )
     if change.year is not None and change.year not in years:
         raise InputError(
             f"{change.text}: choose a year from {years[0]} to {years[-1]}, or a later --to."
@@ -47,6 +54,14 @@ def _check(change: Change, baseline: Prediction, estimate: Estimate) -> None:
     if change.relative and value == 0:
         raise InputError(f"{change.text}: '{change.name}' is 0. Give it a value, not a percentage.")
     model.with_values({change.name: float(change.applied(np.array(value)))})
+
+
+def _multiplies_time(name: str, rates: list[sympy.Expr]) -> bool:
+    return any(
+        sympy.Symbol(name) in term.args
+        and any(factor.has(TIME) and factor.is_polynomial(TIME) for factor in term.args)
+        for term in sympy.Tuple(*rates).atoms(sympy.Mul)
+    )
 
 
 def _curve(baseline: Prediction, estimate: Estimate, changes: tuple[Change, ...]) -> Array:

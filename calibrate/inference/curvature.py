@@ -6,12 +6,14 @@ import numpy as np
 from scipy.special import softmax
 
 from calibrate.inference.descent import differentiate
+from calibrate.inference.mixture import Mixture
 from calibrate.inference.problem import Problem
 from calibrate.solve import Array
 
 _RANK_TOLERANCE = 1e-11  # on the eigenvalues of a precision matrix scaled to a unit diagonal
 _PROPOSALS = 2048
 _FREEDOM = 8
+_COMPONENTS = 2
 _LEAST_EFFECTIVE_SHARE = 0.1
 
 
@@ -74,17 +76,31 @@ def scatter(
 
 
 def approximate_draws(problem: Problem, curvature: Curvature) -> Array:
-    """Points from the curvature, resampled by the true posterior to follow its bends and bounds."""
+    """Points from the curvature, resampled by the true posterior to follow its bends and bounds.
+
+    A second round proposes from what the first found, and so reaches further into skewed tails.
+    """
     random = problem.settings.random("curvature")
     points, density = scatter(problem, curvature, _PROPOSALS, random)
+    first = _resampled(problem, points, density)
+    if first is None:
+        return np.repeat(curvature.centre, _PROPOSALS, axis=1)
+    mixture = Mixture.fit(first.T, _COMPONENTS)
+    proposed = mixture.sample(_PROPOSALS, random)
+    second = _resampled(problem, proposed.T, mixture.log_density(proposed))
+    return first if second is None else second
+
+
+def _resampled(problem: Problem, points: Array, density: Array) -> Array | None:
     log_weights = problem.log_posterior(points) - density
     valid = np.isfinite(log_weights)
     if not valid.any():
-        return np.repeat(curvature.centre, _PROPOSALS, axis=1)
+        return None
     # Soften the weights until enough points share them.
     for power in 0.8 ** np.arange(60):
         weights = softmax(power * log_weights[valid])
         if 1 / np.square(weights).sum() >= _LEAST_EFFECTIVE_SHARE * valid.sum():
             break
     positions = (np.arange(_PROPOSALS) + 0.5) / _PROPOSALS
-    return points[:, valid][:, weights.cumsum().searchsorted(positions)]
+    chosen: Array = points[:, valid][:, weights.cumsum().searchsorted(positions)]
+    return chosen

@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, stdtrit
 
+from calibrate.errors import warn
 from calibrate.inference.curvature import Curvature, approximate_draws, curvature_at
 from calibrate.inference.estimate import Estimate
 from calibrate.inference.least_squares import find_optima
 from calibrate.inference.mcmc import sample
 from calibrate.inference.problem import Problem
 from calibrate.inference.profile import profile_interval, profiles
+from calibrate.inference.space import Space
 from calibrate.inference.status import statuses
 from calibrate.solve import Array
 
@@ -29,6 +31,7 @@ def estimate(problem: Problem) -> Estimate:
         summary = _from_curvature(problem, curvature, sd)
     table = pd.DataFrame(summary, index=space.names, columns=_COLUMNS)
     table["status"] = statuses(space, curvature, optima, sd)
+    _warn_if_improper(space, table["status"].tolist())
     if convergence:
         table["ess"], table["r_hat"] = convergence.ess, convergence.r_hat
         table["status"] += "" if convergence.converged else " (NOT CONVERGED)"
@@ -44,6 +47,21 @@ def estimate(problem: Problem) -> Estimate:
     return Estimate(
         problem, space.values(optima.best), space.values(points), table, convergence, profiled
     )
+
+
+def _warn_if_improper(space: Space, status: list[str]) -> None:
+    adrift = [
+        parameter.name
+        for parameter, said in zip(space.parameters, status, strict=True)
+        if not parameter.prior and np.isinf(parameter.support).any()
+        if said.startswith(("confounded", "prior"))
+    ]
+    if adrift:
+        warn(
+            f"Neither the data nor a prior or finite bounds confine {', '.join(adrift)}, so their "
+            "estimates and intervals are arbitrary, and MCMC cannot truly converge. Fix one "
+            "(--set), or give priors (--prior)."
+        )
 
 
 def _from_draws(draws: Array) -> Array:

@@ -17,7 +17,7 @@ from calibrate.solve import Array
 
 THRESHOLD = 3.841458820694124  # the 95% point of chi-squared with one degree of freedom
 _STEPS = 40
-_FARTHEST = 8.0  # in prior SDs, for a parameter that has a prior
+_FARTHEST = 8.0  # in prior SDs; without a prior, only a flat profile ends there
 
 
 def profiles(problem: Problem, mode: Array, curvature: Curvature) -> pd.DataFrame:
@@ -55,8 +55,10 @@ def profiles(problem: Problem, mode: Array, curvature: Curvature) -> pd.DataFram
         heading[:, walks] = (after - before) / np.where(moved == 0, 1, moved)
         points[:, walks], costs[walks] = after, reached
         lowest[walks] = np.minimum(lowest[walks], reached)
-        beyond = space.has_prior[own[0]] & (np.abs(after[own] - mode[own[0], 0]) > _FARTHEST)
-        walks = walks[(moved != 0) & ~beyond & (2 * (reached - lowest[walks]) < 1.5 * THRESHOLD)]
+        deviance = 2 * (reached - lowest[walks])
+        far = np.abs(after[own] - mode[own[0], 0]) > _FARTHEST
+        open_ended = far & (space.has_prior[own[0]] | (deviance < 1e-3))
+        walks = walks[(moved != 0) & ~open_ended & (deviance < 1.5 * THRESHOLD)]
     row, point, cost = map(np.concatenate, zip(*visited, strict=True))
     value = space.values(np.tile(point, (size, 1)))[row, np.arange(len(row))]
     table: pd.DataFrame = pd.DataFrame({"row": row, "value": value, "deviance": 2 * cost})[

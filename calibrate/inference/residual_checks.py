@@ -9,19 +9,31 @@ from calibrate.inference.estimate import Estimate
 from calibrate.inference.target import Target
 from calibrate.solve import Array
 
+_POOR_CURVE = np.log(1.15)
+
 
 @dataclass(frozen=True)
 class ResidualCheck:
     target: Target
     times: Array  # years, for a series
     scores: Array  # standard normal if the model is right
+    distance: float  # the typical gap in the logarithm that a persistent discrepancy bridges
+
+    @property
+    def faults(self) -> list[str]:
+        return [*filter(None, (self._curve(), self._runs(), self._size(), self._outliers()))]
 
     def __str__(self) -> str:
-        faults = [fault for fault in (self._runs(), self._size(), self._outliers()) if fault]
-        verdict = (
-            "; ".join(faults) or "no runs, no outliers, and about the size that the noise allows"
+        sound = "no runs, no outliers, and about the size that the noise allows"
+        return f"Residuals of {self.target.name}: {'; '.join(self.faults) or sound}."
+
+    def _curve(self) -> str:
+        if self.distance < _POOR_CURVE:
+            return ""
+        return (
+            f"the curve is typically off by a factor of {np.exp(self.distance):.3g}, so the model "
+            "explains these data poorly and its parameters mean little"
         )
-        return f"Residuals of {self.target.name}: {verdict}."
 
     def _runs(self) -> str:
         centred = self.scores - self.scores.mean()
@@ -50,11 +62,17 @@ def residual_checks(estimate: Estimate) -> list[ResidualCheck]:
     residuals = problem.terms(problem.space.points(estimate.mode)).data[:, 0]
     ends = np.cumsum([target.used.sum() for target in problem.targets])
     checks = []
-    for target, scores in zip(problem.targets, np.split(residuals, ends[:-1]), strict=True):
+    parts = zip(problem.targets, estimate.curves, np.split(residuals, ends[:-1]), strict=True)
+    for target, curve, scores in parts:
+        distance = 0.0
         if target.noise == "persistent":
             freedom = problem.rule(target).freedom
             errors = np.sqrt(freedom * np.expm1(scores**2 / (freedom + 1)))
             scores = -np.sign(scores) * ndtri(stdtr(freedom, -errors))
+            gaps = np.abs(target.logarithms[target.used] - np.log(curve[target.used]))
+            # Only what is beyond a year's own noise counts against the curve.
+            noise = problem.row(problem.complete(estimate.mode), target.spread)[0]
+            distance = float(gaps.mean()) if gaps.mean() > 2 * noise else 0.0
         times = target.times[target.used] + (problem.first_year - 1 if target.series else 0)
-        checks.append(ResidualCheck(target, times, scores))
+        checks.append(ResidualCheck(target, times, scores, distance))
     return checks

@@ -22,7 +22,7 @@ def statuses(space: Space, curvature: Curvature, optima: Optima, posterior_sd: A
     data_sd = np.sqrt(np.diag(invert(vague)))
     dependent = np.diag(invert(information)) > _RANK_DEFICIENT * alone**2
     scatter = np.ptp(optima.points[:, optima.costs < optima.costs[0] + 1], axis=1)
-    split = scatter > 4 * posterior_sd
+    split = (scatter > 4 * np.sqrt(np.diag(curvature.covariance))) & (alone < prior_sd)
     margin = np.minimum(centre - space.lower, space.upper - centre)[:, 0]
 
     def partners(row: int) -> str:

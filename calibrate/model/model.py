@@ -6,7 +6,7 @@ from functools import cached_property
 
 import sympy
 
-from calibrate.errors import InputError, unknown
+from calibrate.errors import InputError, unknown, warn
 from calibrate.model.expression import TIME, parse_expression
 from calibrate.model.parameter import Parameter, Prior, typical_value
 
@@ -119,6 +119,13 @@ class Model:
             self, parameters=parameters, compartments=compartments, definitions=definitions
         )
         changed._refuse_reversed_flows(self)
+        if self.compartments.keys() <= overrides.keys():
+            return replace(changed, steady_start=False)
+        if self.steady_start and self.compartments.keys() & overrides.keys():
+            warn(
+                f"{self.name} starts from its steady state, for which a starting value is only a "
+                "first guess. Set every compartment to start elsewhere."
+            )
         return changed
 
     def _refuse_reversed_flows(self, before: "Model") -> None:
@@ -160,7 +167,6 @@ class Model:
             self.with_values(overrides),
             time_unit=preset.time_unit or self.time_unit,
             duration=preset.duration or self.duration,
-            steady_start=self.steady_start and not self.compartments.keys() <= overrides.keys(),
         )
 
     def with_fitted(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from calibrate.report.style import BLUE, GREY, INK, PALETTE, canvas, whole_years
 from calibrate.series import Series
@@ -34,9 +35,7 @@ def origins_figure(forecasts: pd.DataFrame, series: Sequence[Series]) -> Figure:
             axes.plot(observed, "o-", color=INK, markersize=3.5, linewidth=1)
             axes.set(title=f"{model}: {name}", ylabel="Per 100,000 a year")
             whole_years(axes, 8 if few else 4)
-            if len(rates) == 1 and axes is not panels[0]:
-                axes.sharey(panels[0])
-        panels[0].autoscale()
+            axes.set_ylim(0.6 * observed.min(), 1.6 * observed.max() or 1)
         figure.supxlabel(
             "Black: what happened. Blue: the median and 95% interval from each origin.", fontsize=9
         )
@@ -51,6 +50,13 @@ def ranking_figure(overall: pd.DataFrame) -> Figure:
             places, overall["relative_wis_lower_95"], overall["relative_wis_upper_95"], color=BLUE
         )
         axes.plot(overall["relative_wis"], places, "o", color=BLUE)
+        axes.set_xscale("log")
+        wide = np.divide(*axes.get_xlim()) < 1 / 10
+        axes.xaxis.set_major_locator(
+            LogLocator(subs=(1, 3) if wide else (1, 1.25, 1.5, 2, 3, 5, 6, 7, 8, 9))
+        )
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.minorticks_off()
         axes.set_yticks(places, overall["model"])
         axes.set_ylim(len(overall) - 0.5, -0.5)
         axes.set(

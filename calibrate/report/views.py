@@ -3,6 +3,7 @@
 import pandas as pd
 
 from calibrate.report.numbers import number
+from calibrate.report.wording import chance
 
 
 def _span(table: pd.DataFrame, lower: str, upper: str, form: str | None = None) -> list[str]:
@@ -65,14 +66,8 @@ def averted_view(table: pd.DataFrame) -> pd.DataFrame:
 
 def milestones_view(table: pd.DataFrame) -> pd.DataFrame:
     chances = [
-        basis
-        if basis in ("met", "missed")
-        else "under 1%"
-        if p < 0.01
-        else "over 99%"
-        if p > 0.99
-        else f"{p:.0%}"
-        for basis, p in zip(table["basis"], table["probability"], strict=True)
+        basis if basis in ("met", "missed") else chance(probability)
+        for basis, probability in zip(table["basis"], table["probability"], strict=True)
     ]
     columns: dict[str, object] = {
         "Year": [

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from calibrate.forecasting import Prediction
+from calibrate.forecasting.prediction import counting_error
 from calibrate.inference import Estimate, Settings, residual_checks
 from calibrate.inference.nuisance import shared_error
 from calibrate.report.run import Run
@@ -17,6 +18,7 @@ TITLES = {
 }
 _METHODS = {"lsq": "least squares", "mcmc": "MCMC"}
 _TESTED_HORIZON = 5
+_TESTED_CASES = 300
 
 
 def sources(series: Sequence[Series]) -> list[str]:
@@ -66,10 +68,24 @@ def findings(estimate: Estimate, r0: pd.DataFrame) -> list[str]:
         for row in r0.itertuples()
         if (row.location, row.series) == tuple(estimate.label.values())
     ]
+    if lines and not estimate.convergence:
+        lines.append("Intervals after least squares are approximate. --method mcmc checks them.")
     lines += map(str, residual_checks(estimate))
     if estimate.profiles is not None:
         lines.append("A profile limit is open (empty in CSV) where the data set none on that side.")
     return lines
+
+
+def cautions(estimates: Sequence[Estimate]) -> list[str]:
+    """The residual checks that failed."""
+    checks = [check for estimate in estimates for check in residual_checks(estimate)]
+    return [f"Caution about the fitted model. {check}" for check in checks if check.faults]
+
+
+def chance(probability: float) -> str:
+    if probability < 0.01:
+        return "under 1%"
+    return "over 99%" if probability > 0.99 else f"{probability:.0%}"
 
 
 def headline(baselines: Sequence[Prediction]) -> list[str]:
@@ -88,20 +104,23 @@ def headline(baselines: Sequence[Prediction]) -> list[str]:
         ]
     rates, table = first.series.table["per_100k"], first.intervals()
     near, far = table.iloc[0], table.iloc[-1]
-    lower = (first.solved_draws[-1] < rates.iloc[-1]).mean()
-    later = f"For {far.name} it is {_rate(far)}, with" if len(table) > 1 else "That leaves"
+    lower = (first.solved_draws[-1] < rates.iloc[-1] * (1 - 1e-9)).mean()
+    later = f"For {far.name} it is {_rate(far)}, and the" if len(table) > 1 else "The"
     return [
         f"The forecast rate of {TITLES[first.series.name]} in {first.series.place} for {near.name} "
         f"is {_rate(near, ' per 100,000')}.",
-        f"{later} a {min(max(lower, 0.01), 0.99):.0%} chance of being below the "
-        f"{rates.iloc[-1]:.1f} of {rates.index[-1]}.",
+        f"{later} chance that it is below the {_figure(rates.iloc[-1])} of {rates.index[-1]} is "
+        f"{chance(lower)}.",
     ]
 
 
 def _rate(row: pd.Series, unit: str = "") -> str:
-    return (
-        f"{row['median']:.1f}{unit} (95% interval {row['lower_95']:.1f} to {row['upper_95']:.1f})"
-    )
+    median, lower, upper = (_figure(row[name]) for name in ("median", "lower_95", "upper_95"))
+    return f"{median}{unit} (95% interval {lower} to {upper})"
+
+
+def _figure(rate: float) -> str:
+    return f"{rate:.1f}" if rate >= 2 else f"{rate:.2f}"
 
 
 def forecast_notes(outlooks: Sequence[Sequence[Prediction]]) -> list[str]:
@@ -117,6 +136,11 @@ def forecast_notes(outlooks: Sequence[Sequence[Prediction]]) -> list[str]:
             lines.append(
                 "Cases are the rate times that year's population, projected where it is not yet "
                 "known."
+            )
+        if counting_error(series) > _TESTED_CASES**-0.5:
+            lines.append(
+                f"Forecasts are untested for places with under {_TESTED_CASES} cases a year. Their "
+                "intervals allow for counting error, and a zero counts as half a case."
             )
         if shared_error(series):
             lines.append(

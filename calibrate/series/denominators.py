@@ -59,6 +59,9 @@ def choose(place: Place, sources: Sources, basis: str | None, notes: Notes) -> D
     brought = [figure.origin.basis for table in tables for figure in table if figure.origin.basis]
     # A population typed beside the cases belongs to its own rows, unless another is asked for.
     accepted = {basis} if basis else {"", *brought[-1:]}
+    if basis and (typed := [f for table in tables for f in table if not f.origin.basis]):
+        message = f"The population in {typed[0].origin.label} is replaced by the {basis}, as asked."
+        notes.add("replaced", place, message)
     tables = [[f for f in table if f.origin.basis in accepted] for table in tables]
     given = merge(place, "population", map(by_year, tables), notes)
 

@@ -87,7 +87,8 @@ class Join:
                 f"{next(iter(known.values())).where}: {subject} are counts with no "
                 f"{self.basis or 'population'} for any of their years"
                 f"{covered if denominator.usable else ''}. Add a population column, WHO's burden "
-                "file or --population FILE; for Malaysia, --population un or dosm."
+                "file or --population FILE, such as DOSM's table by state; for all of Malaysia, "
+                "--population un or dosm."
             )
         if left_out := known.keys() - used.keys():
             self._note(

@@ -89,6 +89,10 @@ def load(
             f"No year of {some(names)} is left: it has whole years for {held or 'none'}. "
             "Check the file, --since and --until."
         )
+    for name, table in zip(names, tables, strict=False):
+        if table and table.keys().isdisjoint(places):
+            held = some(place.name for place in table)
+            warn(f"Nothing in {name} is used: it holds {held}. --country chooses the place.")
     notes.emit()
     return Dataset(tuple(replace(s, usual_start=since or s.usual_start) for s in series))
 

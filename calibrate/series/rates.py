@@ -12,7 +12,12 @@ from calibrate.series.merging import Year
 _COLUMNS = ["count", "population", "per_100k", "lower", "upper", "source"]
 _IMPLAUSIBLE_RATE = 5_000  # far above any country's, so a unit is more likely wrong
 _IMPOSSIBLE_RATE = 20_000
-_CHECK_UNITS = 'Check the units: a population in thousands needs the header "population (\'000)".'
+_CHECK_UNITS = (
+    'Check the units: a population in thousands needs the header "population (\'000)", and counts '
+    "under a header such as Incidence need --column cases=HEADER."
+)
+_HIGH_RATE = 1_000  # few countries have reached it, so a whole number above it may be a count
+_LARGEST_GROWTH = 1.5  # of a population in one year
 
 Note = Callable[[str, str], None]  # takes a topic and a message
 
@@ -35,8 +40,24 @@ def rate_table(
             rate = count / people[year] * PER
         if not math.isnan(rate):
             _check(said, year, rate, note)
+            _check_typing(said, year, people, note)
             rows[year] = (count, people.get(year, math.nan), rate, lower, upper, said.origin.label)
     return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="year"), _COLUMNS)
+
+
+def _check_typing(said: Year, year: int, people: Mapping[int, float], note: Note) -> None:
+    if not said.origin.is_typed or year not in people:
+        return
+    growth = people[year] / people.get(year - 1, people[year])
+    if max(growth, 1 / growth) > _LARGEST_GROWTH:
+        change = f"from {people[year - 1]:,.0f} to {people[year]:,.0f}"
+        note("population jump", f"{said.where}: the population goes {change} in {year}. Check it.")
+    rate = said.values.get("rate", 0)
+    if "count" not in said.values and _HIGH_RATE < rate <= _IMPLAUSIBLE_RATE and not rate % 1:
+        note(
+            "count as rate",
+            f"{said.where}: {rate:,.0f} is read as a rate per 100,000. {_CHECK_UNITS}",
+        )
 
 
 def _check(said: Year, year: int, rate: float, note: Note) -> None:

@@ -134,8 +134,12 @@ def integrate(
                     reached = stop[lane] if arrives else now[lane]
                     t[lane] = reached if error[lane] <= 1 and step[lane] > 0 else t[lane]
                     budget[lane] -= step[lane] > 0
-                    if budget[lane] < 0 or wanted[lane] < 1e-200:
-                        outcome[0, lane], t[lane] = UNFINISHED, np.inf
+                    # A step too short to move the clock means a singularity.
+                    singular = (
+                        not error[lane] <= 1 and 0 < step[lane] < 4e-16 * abs(t[lane]) + 1e-200
+                    )
+                    if singular or budget[lane] < 0:
+                        outcome[0, lane], t[lane] = FAILED if singular else UNFINISHED, np.inf
                 for i in range(rows):
                     for lane in range(lanes):
                         accepted = error[lane] <= 1 and step[lane] > 0

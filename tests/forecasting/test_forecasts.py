@@ -116,3 +116,26 @@ def test_whos_error_widens_the_true_rate_but_not_the_forecast():
     row = forecast(None, "trend", series="incidence").iloc[0]
     assert row["true_lower_95"] < 78 < row["lower_95"]
     assert row["upper_95"] < 116 * row["median"] / 96 < row["true_upper_95"] * 1.01
+
+
+@pytest.mark.parametrize("model", ["ensemble", "seir"])
+def test_a_quiet_run_of_small_counts_still_gets_counting_error(model):
+    data = pd.DataFrame(
+        {"year": range(2010, 2015), "cases": [10, 11, 10, 10, 11], "population": 1e5}
+    )
+    result = calibrate.forecast(data, model, method="lsq")
+    row = result.table.iloc[0]
+    assert (
+        stats.poisson(10.4).cdf(row["upper_95"]) - stats.poisson(10.4).cdf(row["lower_95"]) > 0.95
+    )
+    assert "under 300 cases" in " ".join(result.notes)
+
+
+def test_a_forecast_repeats_the_residual_checks_that_fail(decay):
+    def cautions(data, model):
+        return " ".join(calibrate.forecast(data, model, method="lsq").cautions)
+
+    assert cautions(MALAYSIA, "sir") == ""
+    assert "far off at 2024" in cautions(as_table(RATES.where(RATES.index != 2024, 7.4)), "sir")
+    too_low = decay("persistent", ("value = 50, bounds = [0, 1000]", "value = 1, bounds = [0, 2]"))
+    assert "explains these data poorly" in cautions(MALAYSIA, too_low)

@@ -66,6 +66,8 @@ def test_changes_combine_unless_they_are_alternatives(incidence, write):
         ("bcg_coverage=+20%", "would be negative"),
         ("beta=-20%@2010", "from 2025 to 2029"),
         ("latent_treatment=+50%", "Give it a value"),
+        ("beta_trend=-0.05", "multiplies the time"),
+        ("detection_change=1", "multiplies the time"),
         ("incidence_spread=1", "does nothing"),
     ],
 )

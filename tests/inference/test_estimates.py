@@ -115,3 +115,30 @@ def test_residual_checks_name_runs_and_outliers(decay):
     assert "no runs, no outliers" in verdict(level)
     assert "come in runs" in verdict(level + 10 * np.sin(np.arange(20) / 2))
     assert "far off at 2011" in verdict(level * np.where(YEARS == 2011, 1.5, 1))
+
+
+def test_parameters_that_nothing_confines_get_a_warning_and_open_profiles(decay):
+    twin = "twin = { value = 1, bounds = [0, inf] }\n[flows]"
+    edits = ("level * exp", "level * twin * exp"), ("[flows]", twin), ("[0, 1000]", "[0, inf]")
+    with pytest.warns(calibrate.CalibrateWarning, match="confine level, twin"):
+        table = fitted(
+            rates(noisy(80 * 0.97 ** np.arange(20))), decay("normal", *edits), profile=True
+        )
+    assert table.loc[["level", "twin"], "profile_upper_95"].isna().all()
+    assert table.loc["fall", "profile_upper_95"] == pytest.approx(
+        table.loc["fall", "upper_95"], rel=0.01
+    )
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"since": "soon"}, {"bounds": {"beta": (None, 2)}}, {"priors": {"beta": 3}}, {"sead": 1}],
+)
+def test_a_wrong_python_argument_is_an_input_error(options):
+    with pytest.raises(calibrate.InputError, match=next(iter(options))):
+        calibrate.fit(**options)
+
+
+@pytest.mark.parametrize(("disrupted", "used"), [("none", 25), (2020, 24), (range(2019, 2022), 22)])
+def test_disrupted_years_are_given_as_text_or_numbers(disrupted, used):
+    assert calibrate.fit(model="sir", disrupted=disrupted).estimates[0].problem.observations == used

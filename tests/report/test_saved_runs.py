@@ -127,3 +127,14 @@ def test_a_failure_at_any_moment_leaves_one_whole_result(tmp_path, monkeypatch, 
     assert seen(tmp_path, expected) == expected
     folder.write_folder(tmp_path, "run", {"a.csv": b"last"})
     assert [path.name for path in tmp_path.rglob("*.csv")] == ["a.csv"]
+
+
+def test_an_update_warns_of_another_denominator():
+    with pytest.warns(calibrate.CalibrateWarning, match="change of denominator"):
+        calibrate.forecast(previous=VERSION_1, population="dosm")
+
+
+def test_saving_over_a_run_never_drops_its_fit(run, saved):
+    outcome = run("forecast", "--from-run", saved, "--model", "naive", "--out", saved)
+    assert (outcome.code, len(open_run(saved).estimates)) == (2, 1)
+    assert "would drop fits" in outcome.err

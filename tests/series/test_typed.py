@@ -136,3 +136,23 @@ def test_measurements(write):
     assert data.series == ()
     pd.testing.assert_frame_equal(data.measurements, expected)
     assert data.table.columns.tolist() == ["time", "Hare", "lynx"]
+
+
+def test_a_title_about_another_disease_is_refused_unless_the_column_is_named(write):
+    path = write("Dengue cases in Selangor\n\nYear,Cases,Population\n2022,500,1000000\n")
+    with pytest.raises(InputError, match="about Dengue, not TB"):
+        load(path)
+    assert load(path, columns={"cases": "Cases"}).table["per_100k"].tolist() == [50]
+
+
+@pytest.mark.parametrize(
+    ("before", "content", "options", "words"),
+    [
+        ([], "year,incidence,population\n2022,1391,3000000", {}, "--column cases=HEADER"),
+        ([], "year,cases,population\n2022,90,3000000\n2023,90,300000", {}, "to 300,000 in 2023"),
+        ([], "year,cases,population\n2022,500,1000000", {"population": "dosm"}, "is replaced"),
+        (["malaysia"], "year,state,cases\n2025,Sabah,5000", {}, "it holds Sabah"),
+    ],
+)
+def test_likely_slips_get_a_warning(write, warned, before, content, options, words):
+    assert words in " ".join(map(str, warned(*before, write(content), **options)[1]))

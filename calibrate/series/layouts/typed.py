@@ -23,6 +23,12 @@ from calibrate.series.layouts.values import figures
 from calibrate.series.wording import some
 
 _NUMBERING = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)|^(table|jadual) [\d.]+", re.I)
+_TB = re.compile(r"\b(tb|tibi|tuber[ck]ulosis|batuk kering)\b", re.I)
+_OTHER_DISEASE = re.compile(
+    r"\b(dengue|denggi|malaria|hiv|measles|campak|leprosy|kusta|hepatitis|influenza|cholera|kolera"
+    r"|leptospirosis|typhoid|cancer|kanser|diabetes)\b",
+    re.I,
+)
 
 
 def typed_origin(table: Table) -> Origin:
@@ -34,6 +40,7 @@ def read(sheet: Sheet, hints: Hints) -> Reading | None:
     if not ranked:
         return None
     table = max(ranked, key=lambda pair: pair[0])[1]
+    _refuse_other_disease(table, hints)
     found = dimensions(table, hints.columns)
     if not years_across(table):
         table = _with_second_heading(table, found)
@@ -48,6 +55,16 @@ def read(sheet: Sheet, hints: Hints) -> Reading | None:
         origin = replace(origin, basis=OWN_TABLE)
     read = figures(table, labelled, meanings, origin, hints)
     return Reading(read, others=list(map(_quoted, others)))
+
+
+def _refuse_other_disease(table: Table, hints: Hints) -> None:
+    title = " ".join(text(cell) for row in table.titles for cell in row.cells)
+    disease = _OTHER_DISEASE.search(title)
+    if disease and not _TB.search(title) and not hints.columns:
+        raise InputError(
+            f"{table.name}: its title is about {disease[0]}, not TB. To use it all the same, "
+            "name its column, as in --column cases=HEADER."
+        )
 
 
 def _quoted(label: str) -> str:
