@@ -1,6 +1,7 @@
 """Time and peak memory at ten times the draws, the years and the places, and of the commands.
 
-A command's memory is that of its largest process (Linux); MCMC's is what Python traces.
+A command's memory is that of its largest process (Linux), and never reads lower than this script's
+own. MCMC's is what Python traces.
 """
 
 import os
@@ -61,7 +62,8 @@ def report(label, small, large):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         command("forecast", "--method", "lsq")  # compiles
-        for arguments in (["--help"], ["forecast"], ["forecast", "--out", folder], ["compare"]):
+        print(f"calibrate --help: {command('--help')[0]:.2f} s")
+        for arguments in (["forecast"], ["forecast", "--out", folder], ["compare"]):
             seconds, megabytes = command(*arguments)
             print(f"calibrate {' '.join(arguments[:2])}: {seconds:.1f} s, {megabytes:.0f} MB")
         runs = []

@@ -35,12 +35,17 @@ def r_hat(chains: Array) -> Array:
     The walkers of one ensemble depend on each other, so they are pooled into one chain.
     """
     ensembles, steps, _, size = chains.shape
-    halves = chains[:, steps % 2 :].reshape(2 * ensembles, -1, size)
-    ratios = [
-        part.mean(axis=1).var(axis=0, ddof=1) / np.maximum(part.var(axis=1).mean(axis=0), 1e-300)
-        for part in (halves, np.abs(halves - halves.mean(axis=(0, 1))))
-    ]
-    return np.array([(1 + max(pair)) ** 0.5 for pair in zip(*ratios, strict=True)])
+    ratios = []
+    for coordinate in range(size):
+        halves = chains[:, steps % 2 :, :, coordinate].reshape(2 * ensembles, -1)
+        ratios.append(
+            max(_between_over_within(halves), _between_over_within(np.abs(halves - halves.mean())))
+        )
+    return np.sqrt(1 + np.array(ratios))
+
+
+def _between_over_within(chains: Array) -> float:
+    return float(chains.mean(axis=1).var(ddof=1) / max(chains.var(axis=1).mean(), 1e-300))
 
 
 @dataclass(frozen=True)

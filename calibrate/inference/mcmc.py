@@ -41,7 +41,7 @@ class _Ensemble:
         return self._problem.log_posterior(self._shear.restore(walkers).T)
 
     def _start(self, problem: Problem, curvature: Curvature, optima: Array) -> tuple[Array, Array]:
-        count = max(_WALKERS, 4 * len(problem.space))
+        count = _walkers(problem)
         centres = self._random.choice(optima, count, axis=1)
         walkers, density = centres.T.copy(), np.full(count, -np.inf)
         # A walker that lands where the posterior is negligible tries again, closer in.
@@ -96,10 +96,9 @@ def sample(problem: Problem, optima: Optima, curvature: Curvature) -> tuple[Arra
     with progress(f"Sampling {problem.model.name}") as report:
         ensembles = [_Ensemble(problem, curvature, optima.rivals, i) for i in range(ENSEMBLES)]
         spent, thin, more = 0, 1, min(_FIRST_STEPS, settings.max_steps)
-        records: list[Array] = []
+        chains: Array = np.empty((ENSEMBLES, 0, _walkers(problem), len(problem.space)))
         while True:
-            records.append(np.array([ensemble.run(more, thin) for ensemble in ensembles]))
-            chains, spent = np.concatenate(records, axis=1), spent + more
+            chains, spent = _extended(chains, ensembles, more, thin), spent + more
             convergence = _assess(chains, thin, settings.ess)
             report(1 / max(convergence.shortfall, 1))
             wanted = convergence.steps * min(max(1.15 * convergence.shortfall - 1, 0.2), 2)
@@ -111,9 +110,20 @@ def sample(problem: Problem, optima: Optima, curvature: Curvature) -> tuple[Arra
                 # Mixing is poor: the steps so far become warm-up for a better proposal.
                 for ensemble, record in zip(ensembles, chains, strict=True):
                     ensemble.adapt(record, _MOST_COMPONENTS)
-                records, thin = [], math.ceil(more / _LONGEST_RECORD)
+                chains, thin = chains[:, :0], math.ceil(more / _LONGEST_RECORD)
             elif chains.shape[1] > _LONGEST_RECORD and chains.shape[1] > 4 * lengths:
-                records, thin = [chains[:, ::-2][:, ::-1]], 2 * thin
+                chains, thin = chains[:, ::-2][:, ::-1], 2 * thin
+
+
+def _walkers(problem: Problem) -> int:
+    return max(_WALKERS, 4 * len(problem.space))
+
+
+def _extended(chains: Array, ensembles: list[_Ensemble], steps: int, thin: int) -> Array:
+    longer = np.pad(chains, ((0, 0), (0, steps // thin), (0, 0), (0, 0)))
+    for chain, ensemble in zip(longer, ensembles, strict=True):
+        chain[chains.shape[1] :] = ensemble.run(steps, thin)
+    return longer
 
 
 def _assess(chains: Array, thin: int, wanted_ess: int) -> Convergence:
