@@ -93,10 +93,13 @@ def summary(table):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", type=int, default=200)
-    count = parser.parse_args().sets
+    parser.add_argument("--first", type=int, default=0, help="seed of the first data set")
+    parser.add_argument("--models", nargs="+", default=["seir", "tb"])
+    arguments = parser.parse_args()
+    count, seeds = arguments.sets, range(arguments.first, arguments.first + arguments.sets)
     low, high = np.array(stats.binom.interval(0.95, count, 0.9)) / count
-    for name in ("seir", "tb"):
-        tasks = {str(seed): partial(ranks, name, seed) for seed in range(count)}
+    for name in arguments.models:
+        tasks = {str(seed): partial(ranks, name, seed) for seed in seeds}
         table = pd.DataFrame([row for _, row in run_tasks(tasks, 2, None)])
         print(f"\n{name}: {table['converged'].sum()} of {count} runs converged")
         print(f"Sampling error allows a coverage of {low:.3f} to {high:.3f}")

@@ -13,7 +13,7 @@ from calibrate.inference.settings import LEARNT
 from calibrate.series import Series
 from calibrate.solve import Array
 
-_LARGEST_ERROR = 0.3  # one wild year should not widen every later forecast
+_LARGEST_ERROR = 0.3  # one wild year should not widen every later forecast, though many should
 
 
 def naive(series: Series, years: Years, settings: Settings) -> Prediction:
@@ -50,7 +50,8 @@ class Trend(Persistence):
         line = logs[0] + self.drift * (np.append(past, years) - past[0])[:, None]
         tracked = track(logs - line[: len(past)], past, used, self)
         weights = self.memory ** (past[-1] - past[used][1:])
-        sizes = np.minimum(np.abs(tracked.errors[1:]), _LARGEST_ERROR)
+        sizes = np.abs(tracked.errors[1:])
+        sizes = np.minimum(sizes, np.maximum(np.quantile(sizes, 0.75, axis=0), _LARGEST_ERROR))
         spread = np.average(sizes, axis=0, weights=weights)
         fitted = logs[used] - tracked.errors * tracked.widening[:, None]
         return line[len(past) :] + tracked.ahead(years), tracked.scale(years, spread), fitted

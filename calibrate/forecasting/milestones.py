@@ -20,7 +20,8 @@ def milestones(prediction: Prediction) -> pd.DataFrame:
         target = rates[REFERENCE_YEAR] * (1 - reduction / 100)
         if year in prediction.years:
             draws = prediction.solved_draws[list(prediction.years).index(year)]
-            needed = 100 * (1 - (target / rates[last_year]) ** (1 / (year - last_year)))
+            left = target / rates[last_year] if rates[last_year] > target else 1.0
+            needed = 100 * (1 - left ** (1 / (year - last_year)))
             basis = "forecast" if year - last_year <= 5 else "forecast, beyond the tested horizon"
             rows.append(
                 (
@@ -29,7 +30,7 @@ def milestones(prediction: Prediction) -> pd.DataFrame:
                     target,
                     np.median(draws),
                     np.mean(draws <= target),
-                    max(needed, 0),
+                    needed,
                     basis,
                 )
             )

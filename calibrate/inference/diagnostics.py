@@ -41,7 +41,7 @@ def r_hat(chains: Array) -> Array:
         ratios.append(
             max(_between_over_within(halves), _between_over_within(np.abs(halves - halves.mean())))
         )
-    return np.sqrt(1 + np.array(ratios))
+    return np.array([(1 + ratio) ** 0.5 for ratio in ratios])
 
 
 def _between_over_within(chains: Array) -> float:

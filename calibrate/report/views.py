@@ -36,7 +36,7 @@ def forecast_view(table: pd.DataFrame) -> pd.DataFrame:
         "Year": table["year"].astype(str),
         "Median": _fixed(table["median"], form),
     }
-    for width in (50, 80, 95):
+    for width in (95, 80, 50):
         columns[f"{width}% interval"] = _span(table, f"lower_{width}", f"upper_{width}", form)
     if "true_lower_95" in table:
         columns["True rate, 95%"] = _span(table, "true_lower_95", "true_upper_95", form)

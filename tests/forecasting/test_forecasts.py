@@ -139,3 +139,9 @@ def test_a_forecast_repeats_the_residual_checks_that_fail(decay):
     assert "far off at 2024" in cautions(as_table(RATES.where(RATES.index != 2024, 7.4)), "sir")
     too_low = decay("persistent", ("value = 50, bounds = [0, 1000]", "value = 1, bounds = [0, 2]"))
     assert "explains these data poorly" in cautions(MALAYSIA, too_low)
+
+
+def test_a_series_that_always_swings_gets_an_interval_as_wide():
+    swings = pd.DataFrame({"year": range(2000, 2020), "rate": [2, 9, 1, 12, 3] * 4})
+    row = forecast(swings, "trend").iloc[0]
+    assert row["lower_95"] < 1 < 12 < row["upper_95"]
