@@ -35,16 +35,16 @@ def run_batch(
     `recipe` is everything besides the data that decides the files, as JSON values.
     """
     keyed = {_key([recipe, versions(), data_record(part)]): part for part in parts}
+    # The few fits of one place are not worth other processes, or keeping for a rerun.
+    many = len({location for part in parts for location in part.locations}) > 1
     out = options.get("out")
-    store = Path(out) / WORK if out is not None and len(parts) > 1 else None
+    store = Path(out) / WORK if out and many else None
     outcomes = {key: kept for key in keyed if store and (kept := _recall(store / key))}
     if outcomes:
         warn(f"Resuming: {len(outcomes)} of {len(keyed)} fits were already finished in {out}.")
     tasks = {key: partial(_attempt, work, keyed[key]) for key in keyed if key not in outcomes}
-    # Starting processes takes longer than the few fits of one place.
-    places = {location for part in parts for location in part.locations}
-    jobs = options.get("jobs", 1) if len(places) > 1 else min(options.get("jobs", 1), 1)
-    with progress("Places", shown=len(places) > 1) as report:
+    jobs = options.get("jobs", 1) if many else min(options.get("jobs", 1), 1)
+    with progress("Places", shown=many) as report:
         for key, outcome in run_tasks(tasks, jobs, options.get("scheduler")):
             outcomes[key] = outcome
             if store and not outcome.error:

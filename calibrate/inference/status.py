@@ -20,10 +20,12 @@ def statuses(space: Space, curvature: Curvature, optima: Optima, posterior_sd: A
     prior_sd = _prior_sd(space, curvature, alone)
     vague = information + np.diag((_VAGUE * prior_sd) ** -2)
     data_sd = np.sqrt(np.diag(invert(vague)))
-    dependent = np.diag(invert(information)) > _RANK_DEFICIENT * alone**2
+    # With dependent columns in the Jacobian and no prior, the optimum is one point of a ridge.
+    adrift = (np.diag(invert(information)) > _RANK_DEFICIENT * alone**2) & ~space.has_prior
     scatter = np.ptp(optima.points[:, optima.costs < optima.costs[0] + 1], axis=1)
     split = (scatter > 4 * np.sqrt(np.diag(curvature.covariance))) & (alone < prior_sd)
-    margin = np.minimum(centre - space.lower, space.upper - centre)[:, 0]
+    below, above = (centre - space.lower)[:, 0], (space.upper - centre)[:, 0]
+    at_bound = (np.minimum(below, above) < 0.01 * np.minimum(alone, 1)) & (alone < 1e6) & ~adrift
 
     def partners(row: int) -> str:
         pull = np.abs(information[row]) * np.minimum(posterior_sd, _VAGUE * prior_sd)
@@ -34,24 +36,14 @@ def statuses(space: Space, curvature: Curvature, optima: Optima, posterior_sd: A
     def status(row: int) -> str:
         informative = alone[row] < _NARROWED * prior_sd[row]
         traded = informative and data_sd[row] > 2 * alone[row] and partners(row)
-        if (
-            alone[row] < 1e6
-            and margin[row] < 0.01 * min(alone[row], 1)
-            and not (dependent[row] and not space.has_prior[row])
-        ):
-            side = (
-                "lower"
-                if centre[row] - space.lower[row] < space.upper[row] - centre[row]
-                else "upper"
-            )
+        if at_bound[row]:
+            side = "lower" if below[row] < above[row] else "upper"
             return f"bound: the best fit is at its {side} limit"
         if split[row]:
             others = [name for i, name in enumerate(space.names) if split[i] and i != row]
             named = f" with {', '.join(others)}" if others else ""
             return f"confounded{named}: different starts fit equally well with other values"
-        if data_sd[row] < _NARROWED * prior_sd[row] and (
-            space.has_prior[row] or not dependent[row]
-        ):
+        if data_sd[row] < _NARROWED * prior_sd[row] and not adrift[row]:
             return "determined by the data"
         if traded and not (space.has_prior[row] and posterior_sd[row] > _UNMOVED * prior_sd[row]):
             return f"confounded with {partners(row)}"

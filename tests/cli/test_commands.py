@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import subprocess
 import sys
@@ -122,3 +123,12 @@ def test_help_loads_no_heavy_library():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "--change" in done.stdout
     assert not re.search(r"\b(numpy|pandas|sympy|numba|matplotlib)\b", done.stderr)
+
+
+def test_a_pipe_gets_utf8_in_any_locale(write):
+    path = write("rates.csv", "state,year,rate\nSão Paulo,2020,40\n")
+    command = [sys.executable, "-m", "calibrate", "data", path, "--format", "csv"]
+    done = subprocess.run(
+        command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert "São Paulo".encode() in done.stdout

@@ -156,3 +156,14 @@ def test_a_title_about_another_disease_is_refused_unless_the_column_is_named(wri
 )
 def test_likely_slips_get_a_warning(write, warned, before, content, options, words):
     assert words in " ".join(map(str, warned(*before, write(content), **options)[1]))
+
+
+def test_a_total_that_sums_the_years_too_is_passed_over(write):
+    path = write("state,year,rate\nJohor,2020,125\nJohor,2021,62.5\nTotal,4041,187.5\n")
+    assert load(path).series[0].table["per_100k"].to_dict() == RATES
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A", "#NAME?", "####"])
+def test_a_spreadsheet_error_in_place_of_a_year_is_refused(write, error):
+    with pytest.raises(InputError, match=r"row 2: .* is not a year"):
+        load(write(f"year,rate\n{error},125\n2021,62.5\n"))

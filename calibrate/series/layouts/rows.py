@@ -9,7 +9,8 @@ from calibrate.series.cells.numbers import is_number
 from calibrate.series.files.sheet import Row, Table
 
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|jumlah|sum|average|mean|purata)\b", re.I)
-_NOTE = re.compile(r"[#*†]|(sources?|sumber|not[ea]s?)\b", re.I)
+# A spreadsheet's error, such as #REF! or ####, is no note: its row holds data.
+_NOTE = re.compile(r"#(?!#*$|[\w/]+[!?]$|N/A$)|[*†]|(sources?|sumber|not[ea]s?)\b", re.I)
 
 
 def is_note(row: Row) -> bool:
@@ -28,6 +29,8 @@ def check_undated(table: Table, row: Row, column: int, values: list[int], is_bel
             raise second_table(table, row)
     elif not any(is_number(row.at(index)) for index in values):
         return
+    elif is_number(typed) and _TOTAL.match(text(row.at(0))):
+        return  # a row of totals that sums the years too
     elif (is_below or is_footer(row)) and not typed[:1].isdigit():
         if not is_footer(row):
             warn(f"{table.where(row)} has figures but no year, and was left out.")
