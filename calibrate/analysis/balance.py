@@ -3,10 +3,10 @@
 import numpy as np
 
 from calibrate.analysis.disease_free import reachable
-from calibrate.analysis.field import linearised, own_values, starting_states
+from calibrate.analysis.field import linearised, starting_states
 from calibrate.analysis.infection import infected_rows
 from calibrate.model import Model
-from calibrate.solve import vectorised
+from calibrate.solve import own_values, vectorised
 from calibrate.solve.native import Array
 
 LEAST_INFECTED = 1e-11  # the share of the population below which a state is free of disease

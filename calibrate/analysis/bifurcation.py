@@ -9,13 +9,13 @@ import pandas as pd
 from calibrate.analysis.balance import Balance
 from calibrate.analysis.continuation import crossings, follow, turns
 from calibrate.analysis.equilibria import active_imports, find_equilibria
-from calibrate.analysis.field import own_values
 from calibrate.analysis.infection import infected_rows, without_import
 from calibrate.analysis.manifold import CentreManifold, centre_manifold
 from calibrate.analysis.reproduction import next_generation, r0_values
 from calibrate.analysis.stability import Equilibrium
 from calibrate.analysis.threshold import feasible, threshold_values, varied
 from calibrate.model import Model
+from calibrate.solve import own_values
 from calibrate.solve.native import Array
 
 

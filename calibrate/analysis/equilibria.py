@@ -10,13 +10,13 @@ import sympy
 from calibrate.analysis.balance import LEAST_INFECTED, Balance, conserved_groups, probes
 from calibrate.analysis.continuation import crossings, follow
 from calibrate.analysis.disease_free import disease_free_states
-from calibrate.analysis.field import own_values, relax, starting_states
+from calibrate.analysis.field import relax, starting_states
 from calibrate.analysis.infection import imports, infected_rows, without_import
 from calibrate.analysis.manifold import centre_manifold
 from calibrate.analysis.reproduction import r0_values
 from calibrate.analysis.stability import Equilibrium, is_at_rest, jacobian_at
 from calibrate.model import Model, Parameter
-from calibrate.solve import vectorised
+from calibrate.solve import own_values, vectorised
 from calibrate.solve.native import Array
 
 _SCALE = "scale of transmission"  # no identifier, so it cannot be one of the model's names

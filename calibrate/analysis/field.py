@@ -14,11 +14,6 @@ from calibrate.solve.native import Array
 Field = Callable[[Array], tuple[Array, Array]]
 
 
-def own_values(model: Model) -> Array:
-    """The model's parameters as an array of one set."""
-    return np.array([*model.values.values()], float)[:, None]
-
-
 def starting_states(model: Model, parameters: Array) -> Array:
     given = vectorised(model, model.start)(0.0, np.empty((len(model.start), 1)), parameters)
     return np.where(given.any(axis=0), np.maximum(given, 0), 1 / len(given))

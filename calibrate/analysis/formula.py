@@ -8,12 +8,12 @@ import sympy
 
 from calibrate.analysis.disease_free import disease_free_states
 from calibrate.analysis.elimination import TooLarge, solve_linear, tidy
-from calibrate.analysis.field import own_values, symbolic_jacobian
+from calibrate.analysis.field import symbolic_jacobian
 from calibrate.analysis.infection import new_infections, without_import
 from calibrate.analysis.notation import Latex, Text
 from calibrate.analysis.reproduction import barely_infected, r0_values
 from calibrate.model import TIME, Model
-from calibrate.solve import vectorised
+from calibrate.solve import own_values, vectorised
 from calibrate.solve.native import Array
 
 Substitutions = dict[sympy.Expr, sympy.Expr]

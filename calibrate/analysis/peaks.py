@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import CubicHermiteSpline
 
-from calibrate.analysis.field import own_values
 from calibrate.errors import FitError
 from calibrate.model import Model
-from calibrate.solve import Solver, vectorised
+from calibrate.solve import Solver, own_values, vectorised
 from calibrate.solve.native import Array
 
 

@@ -8,11 +8,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from calibrate.analysis.field import linearised, own_values
+from calibrate.analysis.field import linearised
 from calibrate.analysis.infection import new_infections
 from calibrate.analysis.reproduction import barely_infected
 from calibrate.model import Model
-from calibrate.solve import vectorised
+from calibrate.solve import own_values, vectorised
 from calibrate.solve.native import Array
 
 _LARGEST = Fraction(1e308)

@@ -10,7 +10,7 @@ import sympy
 from calibrate.analysis.bifurcation import Bifurcation, find_bifurcation
 from calibrate.analysis.disease_free import disease_free_states
 from calibrate.analysis.equilibria import find_equilibria
-from calibrate.analysis.field import own_values, symbolic_jacobian
+from calibrate.analysis.field import symbolic_jacobian
 from calibrate.analysis.formula import Formula, r0_formula
 from calibrate.analysis.reproduction import r0_values
 from calibrate.analysis.sensitivity import sensitivity_indices
@@ -18,6 +18,7 @@ from calibrate.analysis.stability import Equilibrium
 from calibrate.analysis.tallies import without_tallies
 from calibrate.errors import InputError
 from calibrate.model import Model
+from calibrate.solve import own_values
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,6 +24,7 @@ from calibrate.api.result import Drawings, Result
 from calibrate.errors import InputError, warn
 from calibrate.model import Model, load_model
 from calibrate.report.findings import as_record, equilibrium_tables, summary_table
+from calibrate.solve import own_values
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -174,7 +175,7 @@ def analyze(
     chosen = estimate.model.with_values(values or {})
     found = study(chosen, names, estimate.end_time if time is None else time)
     held = np.array([[name in (values or {})] for name in chosen.parameters])
-    draws = np.where(held, np.array([[*chosen.values.values()]]).T, estimate.model_draws)
+    draws = np.where(held, own_values(chosen), estimate.model_draws)
     intervals = find_intervals(found, draws)
     notes = (*choice, *intervals.remarks(estimate.method), *remarks(found, chosen))
     return Analysis(found, intervals, notes)

@@ -1,6 +1,5 @@
 """Work on many places: one failure stops nothing, and finished work survives a kill."""
 
-import hashlib
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from calibrate.api.options import Options
 from calibrate.errors import FitError, InputError, collecting_warnings, warn
 from calibrate.evaluation.parallel import run_tasks
 from calibrate.progress import progress
-from calibrate.report.folder import WORK, write_durably
+from calibrate.report.folder import WORK, checksum, write_durably
 from calibrate.report.records import Files, data_record, to_json
 from calibrate.report.run import versions
 from calibrate.series import Dataset
@@ -83,7 +82,7 @@ def _gather(
 
 
 def _key(record: Any) -> str:
-    return hashlib.sha256(to_json(record)).hexdigest()[:32] + ".json"
+    return checksum(to_json(record))[:32] + ".json"
 
 
 def _keep(path: Path, outcome: _Outcome) -> None:

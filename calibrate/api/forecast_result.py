@@ -18,7 +18,7 @@ from calibrate.forecasting import (
     cases_averted,
     extend,
     milestones,
-    under_scenario,
+    under_scenarios,
 )
 from calibrate.forecasting.milestones import REDUCTIONS, REFERENCE_YEAR
 from calibrate.forecasting.tables import forecast_table, hubverse_table
@@ -31,8 +31,7 @@ Outlook = tuple[Prediction, ...]  # the baseline, then each scenario
 
 
 def outlook(baseline: Prediction, scenarios: tuple[Scenario, ...]) -> Outlook:
-    estimate = baseline.estimate
-    return baseline, *(under_scenario(baseline, estimate, each) for each in scenarios if estimate)
+    return baseline, *under_scenarios(baseline, scenarios)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

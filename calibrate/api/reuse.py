@@ -8,6 +8,7 @@ from calibrate.api.options import READING, Options, as_list, settings_from
 from calibrate.errors import InputError, warn
 from calibrate.evaluation.update import Snapshot, Update
 from calibrate.forecasting import BASELINES, Forecaster, forecaster_name
+from calibrate.forecasting.ensemble import MECHANISTIC_MEMBER
 from calibrate.inference import Settings
 from calibrate.report.run import Part, Run
 from calibrate.series import Dataset
@@ -36,7 +37,7 @@ def reused(
     elif chosen in BASELINES:
         parts = [Part(part.data, None) for part in parts]
         return Run(str(chosen), None, run.settings, tuple(parts)), chosen
-    elif run.model and run.model.name == ("tb" if chosen == "ensemble" else name):
+    elif run.model and run.model.name == (MECHANISTIC_MEMBER if chosen == "ensemble" else name):
         forecaster = chosen if chosen == "ensemble" else run.model
     else:
         raise InputError(

@@ -13,7 +13,7 @@ from calibrate.forecasting.forecasters import (
 )
 from calibrate.forecasting.milestones import milestones
 from calibrate.forecasting.prediction import BASELINE, Prediction
-from calibrate.forecasting.scenarios import cases_averted, under_scenario
+from calibrate.forecasting.scenarios import cases_averted, under_scenarios
 from calibrate.forecasting.scores import WIS_LEVELS, weighted_interval_score
 
 __all__ = [
@@ -33,6 +33,6 @@ __all__ = [
     "predict",
     "read_scenarios",
     "transmission_model",
-    "under_scenario",
+    "under_scenarios",
     "weighted_interval_score",
 ]

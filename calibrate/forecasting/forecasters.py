@@ -5,14 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from calibrate.errors import InputError, unknown
 from calibrate.forecasting.baselines import drift, naive, trend
 from calibrate.forecasting.ensemble import MECHANISTIC_MEMBER, combine
 from calibrate.forecasting.mechanistic import project
 from calibrate.forecasting.prediction import Prediction
 from calibrate.inference import Estimate, Problem, Settings, estimate, require_years
 from calibrate.inference.discrepancy import Years
-from calibrate.model import BUILT_IN, Model, load_model
+from calibrate.model import Model, load_model
 from calibrate.series import Dataset, Series
 
 BASELINES: dict[str, Callable[[Series, Years, Settings], Prediction]] = {
@@ -28,15 +27,7 @@ Forecaster = str | Model  # a name from STATISTICAL, or a model
 def load_forecaster(name: str | Path | Model) -> Forecaster:
     if isinstance(name, str) and name in STATISTICAL:
         return name
-    known = (*STATISTICAL, *BUILT_IN)
-    if (
-        isinstance(name, str)
-        and name not in known
-        and Path(name).stem == name
-        and not Path(name).exists()
-    ):
-        raise InputError(f"{unknown('model', name, known)} Or give a model file's path.")
-    return load_model(name)
+    return load_model(name, other_names=STATISTICAL)
 
 
 def forecaster_name(forecaster: Forecaster) -> str:

@@ -85,12 +85,12 @@ def repeated(values: Array) -> Array:
 
 def _people(series: Series, years: Years, needed: bool) -> Array:
     """The population ahead. Where it only sizes counting noise, the last known one will do."""
+    if not needed:  # nothing later than the data may reach a backtest
+        return np.full(len(years), series.table["population"].iloc[-1], float)
     people = series.populations.reindex(years)
-    if needed and people.isna().any():
+    if people.isna().any():
         raise InputError(
             f"The model gives counts, so a rate needs the population of {series.place} up to "
             f"{years[-1]}. Add those years' populations, or give the output a 'per'."
         )
-    if not needed:  # nothing later than the data may reach a backtest
-        people[:] = series.table["population"].iloc[-1]
     return people.to_numpy(float)

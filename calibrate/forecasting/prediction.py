@@ -49,9 +49,7 @@ class Prediction:
 
     def quantiles(self, levels: Sequence[float]) -> pd.DataFrame:
         """A row for each year and a column for each level."""
-        values = np.quantile(
-            self.draws[:, ~np.isnan(self.draws[0])], levels, axis=1, method="hazen"
-        ).T
+        values = np.quantile(self.solved_draws, levels, axis=1, method="hazen").T
         return pd.DataFrame(values, pd.Index(self.years, name="year"), list(levels))
 
     def intervals(self) -> pd.DataFrame:

@@ -16,12 +16,20 @@ from calibrate.series import PER
 from calibrate.solve import Array
 
 
-def under_scenario(baseline: Prediction, estimate: Estimate, scenario: Scenario) -> Prediction:
-    """Each draw of the baseline, scaled by what the changes do to that draw's curve."""
-    for change in scenario.changes:
+def under_scenarios(baseline: Prediction, scenarios: tuple[Scenario, ...]) -> list[Prediction]:
+    """Each draw of the baseline, scaled by what each scenario does to that draw's curve."""
+    estimate = baseline.estimate
+    if not scenarios or estimate is None:
+        return []
+    for change in (change for scenario in scenarios for change in scenario.changes):
         _check(change, baseline, estimate)
     with np.errstate(all="ignore"):
-        effect = _curve(baseline, estimate, scenario.changes) / _curve(baseline, estimate, ())
+        unchanged = _curve(baseline, estimate, ())
+        effects = [_curve(baseline, estimate, each.changes) / unchanged for each in scenarios]
+    return [_scaled(baseline, *pair) for pair in zip(scenarios, effects, strict=True)]
+
+
+def _scaled(baseline: Prediction, scenario: Scenario, effect: Array) -> Prediction:
     draws = baseline.draws * repeated(effect)
     lost = np.isnan(draws).any(axis=0)
     if lost.mean() > 0.05:

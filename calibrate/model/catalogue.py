@@ -21,15 +21,19 @@ BUILT_IN = (
 )
 
 
-def load_model(model: str | Path | Model) -> Model:
-    """The built-in model of that name, or the model in the file at that path."""
+def load_model(model: str | Path | Model, other_names: tuple[str, ...] = ()) -> Model:
+    """The built-in model of that name, or the model in the file at that path.
+
+    `other_names` are those that the caller handles itself, for the error that lists the choices.
+    """
     if isinstance(model, Model):
         return model
     if model in BUILT_IN:
         return parse_model((MODELS / f"{model}.toml").read_text(encoding="utf-8"), str(model))
     path = Path(model).expanduser()
     if not path.exists() and not path.suffix and len(path.parts) <= 1:
-        raise InputError(f"{unknown('model', str(model), BUILT_IN)} Or give a model file's path.")
+        known = (*other_names, *BUILT_IN)
+        raise InputError(f"{unknown('model', str(model), known)} Or give a model file's path.")
     try:
         content = path.read_bytes()
         utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))

@@ -34,9 +34,7 @@ def write_folder(folder: Path, kind: str, files: Mapping[str, bytes]) -> None:
         manifest = {
             name: entry for name, entry in _manifest(folder).items() if entry["kind"] != kind
         }
-        manifest |= {
-            name: {"kind": kind, "sha256": _checksum(data)} for name, data in files.items()
-        }
+        manifest |= {name: {"kind": kind, "sha256": checksum(data)} for name, data in files.items()}
         draft = folder / _DRAFT
         shutil.rmtree(draft, ignore_errors=True)
         try:
@@ -110,8 +108,8 @@ def _manifest(folder: Path) -> Manifest:
 
 
 def _is_ours(path: Path, entry: dict[str, str] | None) -> bool:
-    return entry is not None and path.is_file() and _checksum(path.read_bytes()) == entry["sha256"]
+    return entry is not None and path.is_file() and checksum(path.read_bytes()) == entry["sha256"]
 
 
-def _checksum(data: bytes) -> str:
+def checksum(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()

@@ -1,6 +1,5 @@
 """Saved runs: all that is needed to forecast or analyse again without refitting."""
 
-import hashlib
 import json
 import platform
 from dataclasses import dataclass, replace
@@ -13,7 +12,7 @@ from calibrate.errors import InputError
 from calibrate.inference import Estimate, Problem, Settings
 from calibrate.model import Model, parse_model
 from calibrate.report import records
-from calibrate.report.folder import locate
+from calibrate.report.folder import checksum, locate
 from calibrate.report.records import Files
 from calibrate.series import Dataset, Series
 
@@ -66,7 +65,7 @@ def run_files(run: Run) -> Files:
         "parts": len(run.parts),
         "settings": records.settings_record(run.settings),
         "versions": versions(),
-        "sha256": {name: hashlib.sha256(content).hexdigest() for name, content in files.items()},
+        "sha256": {name: checksum(content) for name, content in files.items()},
     }
     return files | {"run.json": json.dumps(index, indent=1).encode()}
 
@@ -98,7 +97,7 @@ def _read(folder: Path) -> Run:
         content = locate(folder, name).read_bytes()
         # Version control on Windows rewrites line endings, which changes nothing that matters.
         forms = content, content.replace(b"\r\n", b"\n")
-        if index["sha256"][name] not in [hashlib.sha256(form).hexdigest() for form in forms]:
+        if index["sha256"][name] not in map(checksum, forms):
             raise ValueError(f"{name} has been changed")
         return content
 

@@ -3,7 +3,7 @@
 from calibrate.solve.native import Array, compiled
 from calibrate.solve.simulation import checked_start, trajectory
 from calibrate.solve.solver import TOLERANCE, Solution, Solver
-from calibrate.solve.vectorised import vectorised
+from calibrate.solve.vectorised import own_values, vectorised
 
 __all__ = [
     "TOLERANCE",
@@ -12,6 +12,7 @@ __all__ = [
     "Solver",
     "checked_start",
     "compiled",
+    "own_values",
     "trajectory",
     "vectorised",
 ]

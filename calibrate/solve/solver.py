@@ -15,7 +15,7 @@ from calibrate.solve.kernel import kernel_address
 from calibrate.solve.native import LANES, UNFINISHED, Array
 from calibrate.solve.single import Slope, integrate_stiff
 from calibrate.solve.steady import settle
-from calibrate.solve.vectorised import vectorised
+from calibrate.solve.vectorised import own_values, vectorised
 
 TOLERANCE = 2e-7  # for each step, which holds the whole solution to 1e-6
 
@@ -49,7 +49,7 @@ class Solver:
 
     def parameter_sets(self, count: int = 1) -> Array:
         """The model's own values, repeated."""
-        return np.repeat(np.array([*self.model.values.values()], float)[:, None], count, axis=1)
+        return np.repeat(own_values(self.model), count, axis=1)
 
     def start(self, parameters: Array) -> Array:
         """The state at time 0: NaN where it is negative or no steady state is found."""

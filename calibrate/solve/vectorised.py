@@ -12,6 +12,11 @@ from calibrate.model import TIME, Model
 from calibrate.solve.native import Array
 
 
+def own_values(model: Model) -> Array:
+    """The model's parameters as an array of one set."""
+    return np.array([*model.values.values()], float)[:, None]
+
+
 def vectorised(
     model: Model, expressions: Iterable[sympy.Expr]
 ) -> Callable[[ArrayLike, Array, Array], Array]:
