@@ -32,7 +32,8 @@ def sample(problem: Problem, optima: Optima, curvature: Curvature) -> tuple[Arra
     settings = problem.settings
     with progress(f"Sampling {problem.model.name}") as report:
         walkers = Walkers(problem, curvature, optima.rivals)
-        warm_up = _REFINED_WARM_UP if walkers.is_refined else _WARM_UP
+        refined = walkers.is_refined
+        warm_up = _REFINED_WARM_UP if refined else _WARM_UP
         done = 0.0  # the share of the work, as far as it can be known
 
         def run(steps: int, thin: int, reaching: float) -> Array:
@@ -52,10 +53,12 @@ def sample(problem: Problem, optima: Optima, curvature: Curvature) -> tuple[Arra
             more = min(math.ceil(wanted), settings.max_steps - spent)
             if convergence.converged or more < 2 * thin:
                 return draws.reshape(-1, len(problem.space)).T, convergence
-            may_learn = not walkers.is_refined or spent == _FIRST_STEPS  # it soon learns no more
-            if may_learn and convergence.length < FEWEST_TIMES / 4 and more > convergence.steps:
-                # Mixing is poor: the steps so far become warm-up for better proposals.
+            # With many parameters, one more lesson helps much, and any further one little.
+            is_poor = convergence.length < FEWEST_TIMES / 4
+            if more > convergence.steps and (spent == _FIRST_STEPS if refined else is_poor):
+                # The steps so far become warm-up for better proposals.
                 walkers.adapt(chains, _MOST_COMPONENTS)
+                more = _FIRST_STEPS if refined else more
                 chains, thin = chains[:, :0], math.ceil(more / _LONGEST_RECORD)
             elif chains.shape[1] + more // thin > max(_LONGEST_RECORD, 16 * convergence.length):
                 chains, thin = chains[:, ::-2][:, ::-1], 2 * thin

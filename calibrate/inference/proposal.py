@@ -54,7 +54,7 @@ class Proposal:
         axes = refinement.axes[:, : refinement.loose]
         # Few draws say less of so many covariances than the curvature does.
         doubt = _TRUST * shrinkage
-        mixture = Mixture.fit(points @ axes, components).toward(
+        mixture = Mixture.fit(refinement.unskewing(points @ axes), components).toward(
             axes.T @ covariance @ axes, doubt / (1 + doubt)
         )
         return cls(refinement, mixture.padded(len(covariance)))

@@ -18,12 +18,15 @@ import numpy as np
 
 from calibrate.inference.problem import Problem
 from calibrate.inference.transport import Polynomial
+from calibrate.inference.unskewing import Unskewing
 from calibrate.solve import Array
 
 MANY_PARAMETERS = 16
 _TIGHT = 0.25  # an SD, where the priors' are about 1
 _TIGHTEST = 2 / 3  # the share of the tight coordinates that take a second step
-_NUDGE = 1e-3
+# So small that the solver hardly ever takes other steps for a nudged point. When it does, its error
+# passes for a slope, and a walker that is there gets stuck.
+_NUDGE = 1e-7
 _SLACK = 300  # times the sampler's tolerance: an error here costs efficiency, and not exactness
 
 
@@ -53,6 +56,7 @@ class Refinement:
     axes: Array  # as columns: the loose directions, and then the tight ones, tightest first
     least: Array  # precision of each tight coordinate, for where the model says nothing
     guess: Polynomial  # of the tight coordinates, from the loose ones
+    unskewing: Unskewing  # of the loose ones
 
     @classmethod
     def fit(
@@ -66,7 +70,8 @@ class Refinement:
         loose = np.hstack([np.eye(len(covariance))[:, ~others], turned[:, tight:]])
         guess = Polynomial.fit(points @ loose, points @ turned[:, :tight], shrinkage)
         least = 0.01 / np.maximum(variances[:tight], 1e-12)
-        return cls(problem, np.hstack([loose, turned[:, :tight]]), least, guess)
+        axes = np.hstack([loose, turned[:, :tight]])
+        return cls(problem, axes, least, guess, Unskewing.fit(points @ loose))
 
     @property
     def loose(self) -> int:
@@ -76,14 +81,16 @@ class Refinement:
         loose, tight = np.hsplit(points @ self.axes, [self.loose])
         ridge = self._ridge(loose)
         standardised = ridge.standardised(tight)
-        return np.hstack([loose, standardised + self._bend(loose, ridge, standardised)])
+        bend = self._bend(loose, ridge, standardised)
+        return np.hstack([self.unskewing(loose), standardised + bend])
 
     def restored(self, straight: Array) -> tuple[Array, Array]:
         """The points, and the logarithm of the Jacobian that a density of them gains."""
-        loose, standardised = np.hsplit(straight, [self.loose])
+        even, standardised = np.hsplit(straight, [self.loose])
+        loose, jacobian = self.unskewing.restored(even)
         ridge = self._ridge(loose)
         tight = ridge.at(standardised - self._bend(loose, ridge, standardised))
-        jacobian = -np.log(np.einsum("pcc->pc", ridge.root)).sum(axis=1)
+        jacobian -= np.log(np.einsum("pcc->pc", ridge.root)).sum(axis=1)
         return np.hstack([loose, tight]) @ self.axes.T, jacobian
 
     def _ridge(self, loose: Array) -> _Ridge:
