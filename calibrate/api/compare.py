@@ -12,8 +12,8 @@ import pandas as pd
 
 from calibrate.api.keywords import (
     as_list,
+    as_opted,
     checked,
-    in_its_language,
     settings_from,
     showing_options,
     whole_number,
@@ -153,7 +153,7 @@ class Comparison(Result):
 
 
 @showing_options
-@in_its_language
+@as_opted
 def compare(
     data: Data = None,
     models: str | Path | Sequence[str | Path] = "all",

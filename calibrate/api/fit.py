@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Unpack
 
 from calibrate.api.fit_result import Fit
-from calibrate.api.keywords import checked, in_its_language, settings_from, showing_options
+from calibrate.api.keywords import as_opted, checked, settings_from, showing_options
 from calibrate.api.options import Options, Running, among
 from calibrate.api.outputs import check_outputs, fit_files
 from calibrate.api.selection import Data, read, require_known, split
@@ -18,7 +18,7 @@ from calibrate.series import SERIES_NAMES
 
 
 @showing_options
-@in_its_language
+@as_opted
 def fit(
     data: Data = None,
     model: str | Path | None = None,

@@ -11,8 +11,8 @@ from calibrate.api.forecast_result import Forecast
 from calibrate.api.issuing import issue
 from calibrate.api.keywords import (
     as_list,
+    as_opted,
     checked,
-    in_its_language,
     settings_from,
     showing_options,
     whole_number,
@@ -45,7 +45,7 @@ from calibrate.series import SERIES_NAMES, Dataset, Series
 
 
 @showing_options
-@in_its_language
+@as_opted
 def forecast(
     data: Data | Fit | Forecast = None,
     model: str | Path | None = None,

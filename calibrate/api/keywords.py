@@ -13,6 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from calibrate.api.options import Fitting, Options, among, declared
 from calibrate.core.errors import InputError, unknown
+from calibrate.core.forks import using_processes
 from calibrate.core.language import in_language, language
 from calibrate.core.messages import warn
 from calibrate.inference import Settings
@@ -34,15 +35,18 @@ def showing_options(verb: Verb) -> Verb:
     return verb
 
 
-def in_its_language(verb: Verb) -> Verb:
-    """Run the verb in the language that its options ask for, so that its warnings come in it."""
+def as_opted(verb: Verb) -> Verb:
+    """Run the verb in the language, and on the processes, that its options ask for."""
 
     @wraps(verb)
-    def speaking(*arguments: Any, **options: Any) -> Any:
-        with in_language(str(options.get("language") or language())):
+    def run(*arguments: Any, **options: Any) -> Any:
+        jobs = checked({"jobs": options.get("jobs", 1)}).get("jobs", 1)
+        if jobs < 1:
+            raise InputError(f"--jobs is {jobs}. Give 1 or more.")
+        with in_language(str(options.get("language") or language())), using_processes(jobs):
             return verb(*arguments, **options)
 
-    return cast(Verb, speaking)
+    return cast(Verb, run)
 
 
 def checked(options: Options) -> Options:

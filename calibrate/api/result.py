@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
 import pandas as pd
 
 from calibrate.core.errors import unknown
+from calibrate.core.forks import side_by_side
 from calibrate.core.language import in_language, language
 from calibrate.core.spelling import spelled
 from calibrate.report.tables import as_csv, as_workbook
@@ -104,11 +105,16 @@ class Result(ABC):
     def _files(self) -> dict[str, bytes]:
         from calibrate.report.style import rendered
 
+        def images(name: str, draw: Callable[[], "Figure"]) -> dict[str, bytes]:
+            return {f"{name}.{kind}": image for kind, image in rendered(draw()).items()}
+
         tables = self.tables()
         files = {f"{name}.csv": as_csv(table) for name, table in tables.items()}
         files["tables.xlsx"] = as_workbook(tables)
-        for name, draw in self._drawings().items():
-            files |= {f"{name}.{kind}": image for kind, image in rendered(draw()).items()}
+        # The slowest figures are listed last, and to start with them keeps every core busy.
+        pieces = [partial(images, *each) for each in reversed(self._drawings().items())]
+        for drawn in reversed(side_by_side(pieces, "Drawing")):
+            files |= drawn
         return files
 
     def __repr__(self) -> str:

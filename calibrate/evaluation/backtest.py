@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from calibrate.core.errors import FitError, InputError
+from calibrate.core.forks import side_by_side
 from calibrate.core.lists import spans
 from calibrate.core.messages import warn
 from calibrate.core.periods import Years
-from calibrate.core.progress import progress
 from calibrate.forecasting import (
     WIS_LEVELS,
     Forecaster,
@@ -86,19 +87,20 @@ def backtest(
     if skipped := sorted(set(origins or ()) - set(usable)):
         template = "Origins with too few years before or none after are left out: {origins}."
         warn("origins_left_out", template, origins=spans(skipped))
-    logs, rows = log_rates(series), []
-    with progress(f"Backtesting {series.place}") as report:
-        for done, origin in enumerate(usable):
-            report(done / len(usable))
-            training = Training(series.between(until=origin), settings.within_edition())
-            outcomes = logs.loc[origin + 1 : origin + horizon]
-            scored = _score_origin(training, forecasters, origin, outcomes, horizon)
-            if constant:
-                (flat,) = _score_origin(training, [constant], origin, outcomes, horizon)
-                beside = {"constant_wis": flat["wis"], "constant_curve": flat["curve"]}
-                scored = [each.assign(**beside) for each in scored]
-            rows += scored
-    table = pd.concat(rows, ignore_index=True)
+    logs = log_rates(series)
+
+    def scored(origin: int) -> pd.DataFrame:
+        training = Training(series.between(until=origin), settings.within_edition())
+        outcomes = logs.loc[origin + 1 : origin + horizon]
+        tables = _score_origin(training, forecasters, origin, outcomes, horizon)
+        if constant:
+            (flat,) = _score_origin(training, [constant], origin, outcomes, horizon)
+            beside = {"constant_wis": flat["wis"], "constant_curve": flat["curve"]}
+            tables = [each.assign(**beside) for each in tables]
+        return pd.concat(tables)
+
+    pieces = [partial(scored, origin) for origin in usable]
+    table = pd.concat(side_by_side(pieces, f"Backtesting {series.place}"), ignore_index=True)
     table.insert(4, "observed", series.table["per_100k"][table["year"]].to_numpy())
     table.insert(0, "series", series.name)
     table.insert(0, "location", series.location)

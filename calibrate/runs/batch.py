@@ -10,6 +10,7 @@ from numpy.linalg import LinAlgError
 
 from calibrate.core.errors import FitError, InputError
 from calibrate.core.fingerprints import code_fingerprint, fingerprint
+from calibrate.core.forks import side_by_side
 from calibrate.core.messages import Message, collecting_warnings, relay, warn
 from calibrate.core.progress import progress
 from calibrate.core.spelling import naming_flags
@@ -77,7 +78,7 @@ def run_batch(
     """
     made_by = fingerprint(recipe, versions(), code_fingerprint())
     keyed = {f"{stage}-{fingerprint(made_by, records.data_record(p))}.json": p for p in parts}
-    # The few fits of one place are not worth other processes, or keeping for a rerun.
+    # The few fits of one place are not worth fresh processes, or keeping for a rerun.
     many = len({location for part in parts for location in part.locations}) > 1
     store = Path(execution.out) / WORK if execution.out and many else None
     outcomes = {key: kept for key in keyed if store and (kept := _recall(store / key))}
@@ -85,9 +86,12 @@ def run_batch(
         template = "Resuming: {done} of {wanted} fits were already finished in {folder}."
         warn("resuming", template, done=len(outcomes), wanted=len(keyed), folder=execution.out)
     tasks = {key: partial(_attempt, work, keyed[key]) for key in keyed if key not in outcomes}
-    jobs = execution.jobs if many else min(execution.jobs, 1)
+    if many or execution.scheduler:
+        finished = run_tasks(tasks, execution.jobs, execution.scheduler)
+    else:
+        finished = zip(tasks, side_by_side([*tasks.values()]), strict=True)
     with progress("Places", shown=many) as report:
-        for key, outcome in run_tasks(tasks, jobs, execution.scheduler):
+        for key, outcome in finished:
             outcomes[key] = outcome
             if store and not outcome.error:
                 _keep(store / key, outcome)

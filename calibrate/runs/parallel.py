@@ -1,7 +1,6 @@
 """Running tasks here, on local processes or on a Dask cluster."""
 
 import multiprocessing
-import os
 import signal
 import sys
 import threading
@@ -10,6 +9,7 @@ from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
+from calibrate.core.cores import end_with_parent
 from calibrate.core.errors import FitError, InputError
 from calibrate.core.progress import progress
 
@@ -23,8 +23,6 @@ _WORKER_SECONDS = 60
 
 def run_tasks(tasks: Tasks[Value], jobs: int, scheduler: str | None) -> Iterator[tuple[str, Value]]:
     """Each task's key and value, as it finishes."""
-    if jobs < 1:
-        raise InputError(f"--jobs is {jobs}. Give 1 or more.")
     if scheduler and tasks:
         return _on_cluster(tasks, scheduler)
     jobs = min(jobs, len(tasks), _MOST_ON_WINDOWS if sys.platform == "win32" else jobs)
@@ -34,7 +32,7 @@ def run_tasks(tasks: Tasks[Value], jobs: int, scheduler: str | None) -> Iterator
 
 
 def _on_processes(tasks: Tasks[Value], jobs: int) -> Iterator[tuple[str, Value]]:
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _end_with_parent)
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), end_with_parent)
     try:
         with _deaf_to_interrupts():
             keys = {pool.submit(task): key for key, task in tasks.items()}
@@ -60,17 +58,6 @@ def _deaf_to_interrupts() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, handler)
-
-
-def _end_with_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_cluster(tasks: Tasks[Value], address: str) -> Iterator[tuple[str, Value]]:
