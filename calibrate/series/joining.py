@@ -13,7 +13,7 @@ from calibrate.series.builtin import WHERE
 from calibrate.series.dataset import USUAL_START, Series
 from calibrate.series.denominators import Denominator, Sources, choose
 from calibrate.series.facts import UN, Fact
-from calibrate.series.jumps import TEMPLATE, jumps
+from calibrate.series.jumps import jumps
 from calibrate.series.merging import Year, by_year, merge
 from calibrate.series.mixtures import note_mixtures
 from calibrate.series.notes import Notes
@@ -123,11 +123,11 @@ class Join:
         for jump in jumps(table, used, self.confirmed):
             note(
                 "jump",
-                TEMPLATE + " Check it; --confirm {year} says that it is right.",
+                jump.template + " Check it; --confirm {year} says that it is right.",
                 **asdict(jump),
             )
             if jump.stops:
-                said = TEMPLATE.format(series=name, place=self.place.name, **asdict(jump))
+                said = jump.template.format(series=name, place=self.place.name, **asdict(jump))
                 stopping.append((jump.year, said))
         return tuple(stopping)
 

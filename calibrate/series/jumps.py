@@ -13,9 +13,13 @@ from calibrate.series.builtin import WHERE
 from calibrate.series.facts import PER
 from calibrate.series.merging import Year
 
-TEMPLATE = translatable(
+_TIMES = translatable(
     "{row}: {value:.4g} per 100,000 for the {series} of {place} in {year} is a jump to "
     "{ratio:.3g} times the recent level of {level:.4g}."
+)
+_FROM_ZERO = translatable(
+    "{row}: {value:.4g} per 100,000 for the {series} of {place} in {year} is a jump from a recent "
+    "level of 0."
 )
 _RECENT = 3  # years
 _NOTABLE, _NOTABLE_WITHOUT_HISTORY, _STOPPING = 1.5, 3, 5  # ratios to the recent level
@@ -31,6 +35,10 @@ class Jump:
     level: float
     ratio: float
     stops: bool  # a forecast, until it is confirmed
+
+    @property
+    def template(self) -> str:
+        return _TIMES if self.level else _FROM_ZERO
 
 
 def jumps(

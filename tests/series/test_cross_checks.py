@@ -90,3 +90,10 @@ def test_an_incidence_that_cannot_be_checked_is_not_guessed(table, column):
     with pytest.raises(InputError, match='"rate": "HEADER"'):
         load(path, country="all")
     assert column("per_100k", path, country="all", columns={"rate": "Kadar Insiden"}) == {2021: 60}
+
+
+def test_a_jump_from_zero_is_given_as_no_ratio(table, warned):
+    data, (warning,) = warned(table(history(0, 0, 0, 0, 90)))
+    ((_, stopping),) = data.series[0].unconfirmed
+    assert "in 2014 is a jump from a recent level of 0." in stopping
+    assert warning.startswith(stopping)
