@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from calibrate.api.epidemic import fit_epidemic
 from calibrate.api.forecast_result import Forecast
 from calibrate.api.keywords import as_list
 from calibrate.api.pooled_issuing import forecasts_of
@@ -17,9 +16,7 @@ from calibrate.core.tables import stack
 from calibrate.forecasting import Plan, read_scenarios
 from calibrate.forecasting.impact import impact_table
 from calibrate.forecasting.tables import forecast_table
-from calibrate.runs.batch import Execution
-
-_ANY_CHANGE = tuple(read_scenarios(["beta=0%"]))
+from calibrate.runs.batch import Execution, fit_run
 
 
 class Effect(NamedTuple):
@@ -45,8 +42,8 @@ class WhatIf:
                 "Changes are tried on one place or on pooled places, with a transmission model. "
                 "Choose a place or --pool, and drop --model."
             )
-        changing = replace(run, plan=replace(run.plan or Plan(), scenarios=_ANY_CHANGE))
-        run = replace(run, epidemic=fit_epidemic(changing, Execution(), reporting=False).epidemic)
+        if run.epidemic:
+            run = replace(run, epidemic=fit_run(run.epidemic, Execution(), "epidemics"))
         self.forecast = Forecast(run)
         self._future = forecasts_of(run)[-1].future
         self.years = np.arange(self._future.first_year, self._future.years[-1] + 1)
