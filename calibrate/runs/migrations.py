@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from calibrate.core.errors import InputError
+from calibrate.core.tables import read_exactly
 from calibrate.forecasting import BASELINE, Plan, Scenario, read_scenarios
 from calibrate.forecasting.plan import TESTED_HORIZON
 from calibrate.runs.folder import locate
@@ -66,8 +67,7 @@ def _loose_tables(folder: Path) -> Record:
     for name in _LOOSE_TABLES.split():
         if (path := locate(folder, f"{name}.csv")).is_file():
             text = dict.fromkeys(("location", "scenario"), lambda cell: cell.removeprefix("'"))
-            table = pd.read_csv(path, converters=text, float_precision="round_trip")
-            tables[name] = table_record(table)
+            tables[name] = table_record(read_exactly(path.read_bytes(), text))
     return tables
 
 

@@ -1,12 +1,11 @@
 """Version 1 of a saved run kept the normal spread of an output in counts per 100,000."""
 
-import io
 import json
 
 import numpy as np
-import pandas as pd
 
 from calibrate.core.messages import warn
+from calibrate.core.tables import read_exactly
 from calibrate.model import Model, parse_model
 from calibrate.runs.records import Files, Record, data_from, table_from, table_record, to_json
 from calibrate.series import PER
@@ -51,7 +50,7 @@ def _scaled(files: Files, home: str, name: str, factor: float) -> Files:
         for column in table.columns.intersection(_IN_ITS_UNIT.split()):
             table[column] *= np.where(table["parameter"] == name, factor, 1)
         record[key] = table_record(table)
-    draws = pd.read_csv(io.BytesIO(files[f"{home}/draws.csv"]), float_precision="round_trip")
+    draws = read_exactly(files[f"{home}/draws.csv"])
     draws[name] *= factor
     text = draws.to_csv(index=False, lineterminator="\n")
     return {f"{home}/estimate.json": to_json(record), f"{home}/draws.csv": text.encode()}

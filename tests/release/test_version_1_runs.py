@@ -4,10 +4,12 @@ import json
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import calibrate
+from calibrate.core.tables import read_exactly
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -23,7 +25,7 @@ def unpacked(tmp_path):
 
 
 def same(table, path):
-    saved = pd.read_csv(path, float_precision="round_trip")
+    saved = read_exactly(path.read_bytes())
     pd.testing.assert_frame_equal(table[saved.columns], saved, check_dtype=False, rtol=1e-6)
 
 
@@ -74,3 +76,10 @@ def test_an_update_of_the_ensemble_keeps_its_population(unpacked):
     assert result.update.revisions.empty
     arrived = result.update.new_years.set_index("series")["observed"]
     assert arrived["notifications"] == pytest.approx(26183 / 340.521)
+
+
+def test_a_table_is_read_to_its_last_digit():
+    values = [*np.random.default_rng(0).lognormal(0, 20, 1000), np.nan, np.inf]
+    table = pd.DataFrame({"place": "Sabah", "year": 2020, "value": values})
+    again = read_exactly(table.to_csv(index=False).encode())
+    pd.testing.assert_frame_equal(again, table, check_exact=True)
