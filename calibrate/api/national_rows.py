@@ -6,19 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calibrate.api.keywords import as_list
-from calibrate.api.options import Options
-from calibrate.api.selection import Data
 from calibrate.core.lists import spans
-from calibrate.core.messages import collecting_warnings, warn
+from calibrate.core.messages import warn
 from calibrate.core.places import MALAYSIA
 from calibrate.forecasting.panel import Panel, panels
 from calibrate.series import PER, Dataset, Series
-from calibrate.series.builtin import edition_named
 from calibrate.series.cells.places import find_country
 from calibrate.series.facts import Fact
-from calibrate.series.hints import Hints
-from calibrate.series.sources import read_sources
 from calibrate.solve import Array
 
 _ROUNDING = 1  # per cent
@@ -30,7 +24,7 @@ Spans = dict[tuple[str, int], set[str]]
 
 
 def national_rows(
-    data: Data, series: Sequence[Series], options: Options
+    series: Sequence[Series], totals: Sequence[Fact]
 ) -> tuple[set[str], pd.DataFrame]:
     """The locations among these series that are the whole, and every count given for the whole."""
     found = {location for panel in panels(series).values() for location in _wholes_in(panel)}
@@ -42,8 +36,11 @@ def national_rows(
         for year, cases in zip(each.table.index, _cases(each), strict=True)
         if (each.name, year) not in running
     ]
-    if not isinstance(data, Dataset):
-        counts += _totals_passed_over(data, options, running)
+    counts += [
+        (fact.place.name, fact.series, fact.year, _comparable(fact, running))
+        for fact in totals
+        if fact.place and fact.series
+    ]
     return found, pd.DataFrame(counts, columns=_COLUMNS).dropna()
 
 
@@ -54,6 +51,13 @@ def _running_spans(places: Sequence[Series]) -> Spans:
         for name, panel in panels(places).items()
         if (year := panel.running_year)
     }
+
+
+def _comparable(total: Fact, running: Spans) -> float:
+    """A running year is comparable only if the row and every place reach the same date."""
+    if (own := running.get((str(total.series), total.year))) is None:
+        return total.value
+    return total.counts.so_far if total.counts and own == {total.counts.span} else np.nan
 
 
 def estimates_for_total(data: Dataset, places: Dataset, whole: Series) -> tuple[Series, ...]:
@@ -98,32 +102,6 @@ def _over_the_others(panel: Panel, values: Array) -> Array:
     others = np.nansum(values, axis=1, keepdims=True) - values
     ratios = pd.DataFrame(values / np.maximum(others, 1e-9)).where(np.isfinite(panel.cases))
     return ratios.median().to_numpy()
-
-
-def _totals_passed_over(data: Data, options: Options, running: Spans) -> list[Count]:
-    """Rows such as Total, which `load` does not count among all the places."""
-    hints = Hints(
-        options.get("columns", {}),
-        options.get("decimal"),
-        options.get("encoding"),
-        options.get("where", {}),
-        options.get("units", {}),
-    )
-    with collecting_warnings():  # they were given when the data were loaded
-        readings = read_sources(as_list(data), None, hints, edition_named(options.get("edition")))
-
-    def stated(fact: Fact) -> float:
-        """A running year is comparable only if the row and every place reach the same date."""
-        if (own := running.get((str(fact.series), fact.year))) is None:
-            return fact.value
-        return fact.counts.so_far if fact.counts and own == {fact.counts.span} else np.nan
-
-    return [
-        (fact.place.name, fact.series, fact.year, stated(fact))
-        for reading in readings
-        for fact in reading.facts
-        if fact.place and fact.place.is_aggregate and fact.series and fact.measure == "count"
-    ]
 
 
 def compared_with_sum(stated: pd.DataFrame, every: Mapping[str, Panel]) -> pd.DataFrame:

@@ -33,7 +33,7 @@ def pooled_places(
     if loaded.measurements is not None:
         raise InputError("A table by time has no places to pool. Give yearly data, or drop --pool.")
     chosen = [s for part in split(loaded, options, tuple(usual), most) for s in part.series]
-    national, stated = national_rows(data, chosen, options)
+    national, stated = national_rows(chosen, () if isinstance(data, Dataset) else loaded.totals)
     if running := [
         each.place for each in chosen if each.location in national and each.running_year
     ]:

@@ -11,6 +11,7 @@ from calibrate.series.account import account_table
 from calibrate.series.cells import slug
 from calibrate.series.cells.places import find_place, local_place
 from calibrate.series.counts import Counts
+from calibrate.series.facts import Fact
 from calibrate.series.inputs import no_inputs
 
 USUAL_START = 2000
@@ -100,6 +101,7 @@ class Dataset:
     series: tuple[Series, ...]
     measurements: pd.DataFrame | None = None  # indexed by `time`, a float column per output
     account: pd.DataFrame = field(default_factory=account_table)
+    totals: tuple[Fact, ...] = field(default=(), repr=False)  # the counts in rows such as Total
 
     @property
     def locations(self) -> list[str]:

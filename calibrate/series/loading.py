@@ -145,7 +145,9 @@ def load(
         )
         for each in series
     ]
-    return Dataset(tuple(series), account=account_table(items))
+    counts = (fact for reading in data for fact in reading.facts if fact.measure == "count")
+    totals = tuple(fact for fact in counts if fact.place and fact.place.is_aggregate)
+    return Dataset(tuple(series), account=account_table(items), totals=totals)
 
 
 def _counted(tables: list[ByPlace]) -> list[Place]:

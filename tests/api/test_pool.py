@@ -232,3 +232,13 @@ def test_compare_backtests_the_pooled_running_year_on_as_many_processes_as_asked
     total = one.running_forecasts.query("location == 'total' and year == 2019 and months == 6")
     half = data[data["date"].between("2019-01-01", "2019-06-01")]["cases"].sum()
     assert total["pro_rata"].iloc[0] == pytest.approx(half * 365 / 181 / 20)
+
+
+def test_a_column_can_be_named_in_the_population_file(states, tmp_path):
+    people = states.drop(columns="cases").rename(columns={"population": "heads"})
+    people.to_csv(tmp_path / "people.csv", index=False)
+    cases = states.drop(columns="population")
+    total = cases.groupby("year", as_index=False)["cases"].sum().assign(state="Total")
+    named = {"population": tmp_path / "people.csv", "columns": {"population": "heads"}}
+    result = calibrate.forecast(pd.concat([cases, total]), "trend", **named, **QUICK)
+    assert result.tables()["national"]["difference_percent"].tolist() == [0] * len(total)
