@@ -7,10 +7,11 @@ import pandas as pd
 
 from calibrate.core.language import gettext as _
 from calibrate.core.language import translatable
+from calibrate.core.numbers import count
 from calibrate.core.terms import reworded
 from calibrate.forecasting import Goal
 from calibrate.model import JOINT
-from calibrate.report.numbers import count, rate
+from calibrate.report.numbers import rate
 from calibrate.runs.run import Run
 
 _LEVERS = {

@@ -8,6 +8,7 @@ import pandas as pd
 
 from calibrate.core.language import gettext as _
 from calibrate.core.lists import some, spans
+from calibrate.core.numbers import count
 from calibrate.core.terms import reworded
 from calibrate.forecasting import BASELINE
 from calibrate.forecasting.milestones import REDUCTIONS, REFERENCE_YEAR, has_milestones
@@ -20,7 +21,7 @@ from calibrate.inference.observations import (
     is_estimate,
     shared_error,
 )
-from calibrate.report.numbers import chance, count, rate
+from calibrate.report.numbers import chance, rate
 from calibrate.report.provenance import place_of, title_of
 from calibrate.runs.run import Run
 from calibrate.series import Series

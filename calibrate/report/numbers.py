@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.core.language import gettext as _
+from calibrate.core.numbers import rate_format
 
 
 def number(value: float) -> str:
@@ -25,12 +26,7 @@ def rounded(value: float, error: float = math.inf) -> str:
 
 
 def rate(value: float) -> str:
-    return f"{value:.1f}" if value >= 2 else f"{value:.2f}"
-
-
-def count(value: float) -> str:
-    """A forecast number of people, to three significant figures."""
-    return f"{round(float(f'{value:.3g}')):,}" if math.isfinite(value) else ""
+    return format(value, rate_format(value))
 
 
 def chance(probability: float) -> str:

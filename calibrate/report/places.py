@@ -7,12 +7,13 @@ import pandas as pd
 from calibrate.core.language import gettext as _
 from calibrate.core.language import translatable
 from calibrate.core.lists import some, spans
+from calibrate.core.numbers import count
 from calibrate.core.terms import reworded
 from calibrate.evaluation.rising import FALSE_ALARM
 from calibrate.forecasting import BASELINE
 from calibrate.forecasting.panel import TOTAL, panels
 from calibrate.report.html import Block, Picture
-from calibrate.report.numbers import count, rate
+from calibrate.report.numbers import rate
 from calibrate.report.provenance import title_of
 from calibrate.runs.run import Run
 

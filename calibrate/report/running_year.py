@@ -8,10 +8,10 @@ import pandas as pd
 from calibrate.core.language import gettext as _
 from calibrate.core.language import translatable
 from calibrate.core.lists import some
+from calibrate.core.numbers import count
 from calibrate.core.terms import reworded
 from calibrate.forecasting.panel import TOTAL
 from calibrate.report.html import Block, Picture
-from calibrate.report.numbers import count
 from calibrate.report.views import counts, fixed, of_the_whole, span, view_of
 
 Tables = Mapping[str, pd.DataFrame]

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import pandas as pd
 
 from calibrate.core.language import gettext as _
+from calibrate.core.numbers import count
 from calibrate.forecasting import BASELINE
 from calibrate.forecasting.plan import TESTED_HORIZON
 from calibrate.inference.observations import has_few_cases, is_estimate
 from calibrate.report import change_notes, explanations, forecast_notes, places, running_year
-from calibrate.report.numbers import chance, count, rate
+from calibrate.report.numbers import chance, rate
 from calibrate.report.provenance import title_of
 from calibrate.runs.run import Run
 

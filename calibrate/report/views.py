@@ -6,10 +6,11 @@ import pandas as pd
 
 from calibrate.core.language import gettext as _
 from calibrate.core.language import translatable
+from calibrate.core.numbers import count, rate_format
 from calibrate.core.terms import reworded
 from calibrate.forecasting import BASELINE
 from calibrate.forecasting.panel import TOTAL
-from calibrate.report.numbers import chance, count
+from calibrate.report.numbers import chance
 from calibrate.report.provenance import title_of
 
 Form = str | Callable[[float], str]
@@ -74,7 +75,7 @@ def by_series(
 
 
 def _rates(table: pd.DataFrame) -> str:
-    return ".1f" if table["median"].min() >= 2 else ".2f"
+    return rate_format(table["median"].min())
 
 
 def _people(table: pd.DataFrame) -> str:

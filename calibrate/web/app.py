@@ -15,10 +15,12 @@ from calibrate import FitError, InputError, in_language
 from calibrate.core import limits
 from calibrate.core.language import LANGUAGES, language
 from calibrate.core.language import gettext as _
+from calibrate.core.lists import spans
 from calibrate.core.messages import collecting_warnings
+from calibrate.core.numbers import count
 from calibrate.core.spelling import naming_flags
 from calibrate.core.terms import reworded
-from calibrate.web import charts, numbers, wording
+from calibrate.web import charts, impact, numbers, wording
 from calibrate.web.answers import warm_up
 from calibrate.web.form import Form
 from calibrate.web.guards import guard
@@ -43,10 +45,11 @@ def create_app(folder: Path, port: int) -> Flask:
     app.register_error_handler(NotFound, _gone)
     app.register_error_handler(RequestEntityTooLarge, _too_large)
     app.jinja_env.undefined = StrictUndefined
-    app.jinja_env.filters |= {"rate": numbers.rate, "people": numbers.people, "told": _told}
-    app.jinja_env.filters["reworded"] = reworded
-    app.jinja_env.globals |= {"_": _, "language": language, "charts": charts, "wording": wording}
-    app.jinja_env.globals |= {"numbers": numbers, "LANGUAGES": LANGUAGES, "LEVERS": LEVERS}
+    app.jinja_env.filters |= {"rate": numbers.rate, "people": count, "spans": spans}
+    app.jinja_env.filters |= {"reworded": reworded, "told": _told}
+    app.jinja_env.globals |= {"_": _, "language": language, "LANGUAGES": LANGUAGES}
+    app.jinja_env.globals |= {"charts": charts, "impact": impact, "numbers": numbers}
+    app.jinja_env.globals |= {"wording": wording, "LEVERS": LEVERS}
     warming.start()
     return app
 
@@ -59,9 +62,7 @@ def _begin() -> None:
     g.context, code = ExitStack(), request.args.get("language", "")
     g.context.enter_context(in_language(code if code in LANGUAGES else "en"))
     g.context.enter_context(naming_flags())
-    g.context.enter_context(
-        collecting_warnings()
-    )  # those that matter are collected where they arise
+    g.context.enter_context(collecting_warnings())  # those that matter are collected at source
 
 
 def _told(messages: Iterable[Any]) -> list[str]:

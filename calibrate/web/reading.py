@@ -1,5 +1,6 @@
 """How the form's data were read, with what the menus that correct it can offer."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -38,6 +39,10 @@ class Reading:
     def typed_place(self) -> str:
         """Typed figures stay with the place that was shown when they were typed."""
         return self.form["typed_place"] or self.only_place
+
+    def has_figures(self, header: str) -> bool:
+        cells = self.headers[header][:50]
+        return sum(bool(re.fullmatch(r"[\d.,' ]+", cell)) for cell in cells) > len(cells) / 2
 
     @property
     def jumps(self) -> dict[str, str]:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import calibrate
+from calibrate.core.numbers import count
 from calibrate.report.fit_notes import _on_r0
 from calibrate.report.numbers import rounded
 
@@ -38,6 +39,11 @@ def test_the_summary_starts_no_fit_and_takes_up_a_backtest_once_there_is_one(mon
 )
 def test_an_estimate_has_the_figures_that_its_error_supports(value, error, shown):
     assert rounded(value, error) == shown
+
+
+def test_a_number_of_people_is_rounded_once():
+    values = [13.46, 99.6, 26183, -1234.5, 999.6, -0.2, float("nan")]
+    assert list(map(count, values)) == ["13", "100", "26,200", "-1,230", "1,000", "0", ""]
 
 
 @pytest.mark.parametrize(("basis", "upper"), [("not determined", 9), ("draws", 400)])
