@@ -7,7 +7,7 @@ from calibrate.core.errors import InputError
 from calibrate.core.lists import some
 from calibrate.core.messages import warn
 from calibrate.series import Series
-from calibrate.series.cells.states import STATES, TERRITORIES, states_named
+from calibrate.series.cells.states import STATES, TERRITORIES, state_name, states_named
 
 _BORNEO = frozenset({"sabah", "sarawak", "labuan"})
 _REGIONS = {
@@ -31,7 +31,7 @@ def check_coverage(places: Sequence[Series]) -> None:
         warn(
             "states_missing",
             "The data lack {places}, so the total is not Malaysia's.",
-            places=some(sorted(state.replace("_", " ").title() for state in absent)),
+            places=some(sorted(map(state_name, absent))),
         )
     people = {place.place: place.table["population"].max() for place in places}
     largest = max(people, key=people.__getitem__)

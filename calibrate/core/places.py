@@ -14,5 +14,10 @@ class Place:
     def is_country(self) -> bool:
         return self.key.isupper()  # Any other key is a slug.
 
+    @property
+    def members(self) -> list[str]:
+        """The keys of the states that report together as this place, or else its own."""
+        return self.key.split("+")
+
 
 MALAYSIA = Place("MYS", "MYS", "Malaysia")

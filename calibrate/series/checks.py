@@ -32,7 +32,7 @@ def check_contents(readings: Sequence[Reading]) -> None:
 def check_national(readings: Sequence[Reading]) -> None:
     """Refuse a table that would be taken for Malaysia's, and has far too few cases to be."""
     counts = [
-        [f for f in reading.facts if f[1:3] == ("notifications", "count") and f.value > 0]
+        [f for f in reading.facts if f.quantity == ("notifications", "count") and f.value > 0]
         for reading in readings
     ]
     known = {f.year: f.value for own in counts for f in own if f.place == MALAYSIA}
@@ -77,7 +77,7 @@ def check_used(
     inputs: Sequence[Reading],
     places: list[Place],
 ) -> None:
-    wanted = {key for place in places for key in (place.key, *place.key.split("+"))}
+    wanted = {key for place in places for key in (place.key, *place.members)}
     for reading, table in zip(readings, tables, strict=True):
         keys = {place.key for place in table}
         is_summed = (

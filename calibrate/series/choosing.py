@@ -10,7 +10,7 @@ from calibrate.core.messages import warn
 from calibrate.core.places import MALAYSIA, Place
 from calibrate.series.cells import slug
 from calibrate.series.cells.places import find_place, local_place
-from calibrate.series.cells.states import states_in
+from calibrate.series.cells.states import state_name, states_in
 from calibrate.series.facts import Fact, Reading
 
 ALL = "all"
@@ -50,7 +50,7 @@ def _likely_place(name: str, facts: list[Fact], country: str | None, is_malaysia
     elif states := states_in(name):
         raise InputError(
             f"{name} names no place inside, and would be taken for all of Malaysia, but it is "
-            f"called after {states[0].replace('_', ' ').title()}. Say which it is with --country."
+            f"called after {state_name(states[0])}. Say which it is with --country."
         )
     else:
         place = MALAYSIA

@@ -11,6 +11,7 @@ from calibrate.series.counts import Counts
 
 SERIES_NAMES = ("notifications", "incidence", "deaths")
 PER = 100_000
+RATE_MEASURES = ("rate", "lower", "upper")
 PART_OF_YEAR = "cover only part of the year, and are left out"
 UN, DOSM, WORLD_BANK = "UN population", "DOSM population", "World Bank population"
 OWN_TABLE = "population table"
@@ -49,6 +50,15 @@ class Fact(NamedTuple):
     fault: str = ""
     caveat: str = ""
     counts: Counts | None = None  # by month, quarter or week, whether or not the year is whole
+
+    @property
+    def quantity(self) -> tuple[str | None, str]:
+        return self.series, self.measure
+
+    @property
+    def key(self) -> tuple[Place | None, str | None, str, int]:
+        """The same for figures that are parts of one, or rivals for it."""
+        return self.place, self.series, self.measure, self.year
 
     @property
     def is_input(self) -> bool:

@@ -13,7 +13,9 @@ def doubtful_rates(source: Sequence[Fact], counted: Iterable[Fact]) -> list[tupl
     rates = [f for f in source if f.series == "incidence" and f.origin.is_typed]
     if not rates or any(fact.measure != "rate" or fact.origin.is_certain for fact in rates):
         return []
-    counts = {f.year: f for f in counted if f[1:3] == ("notifications", "count") and f.value > 0}
+    counts = {
+        f.year: f for f in counted if f.quantity == ("notifications", "count") and f.value > 0
+    }
     return [(fact, counts[fact.year]) for fact in rates if fact.year in counts and fact.value >= 0]
 
 
@@ -32,7 +34,7 @@ def matching_population(
 
 
 def are_far_from_estimates(rates: Sequence[tuple[Fact, Fact]], facts: Iterable[Fact]) -> bool:
-    published = (f for f in facts if f[1:3] == ("incidence", "rate") and not f.origin.is_typed)
+    published = (f for f in facts if f.quantity == ("incidence", "rate") and not f.origin.is_typed)
     estimates = {fact.year: fact.value for fact in published if fact.value > 0}
     both = [(rate.value, estimates[rate.year]) for rate, _ in rates if rate.year in estimates]
     return bool(both) and _gap(both) > 2 * _TOLERANCE
@@ -44,7 +46,7 @@ def _gap(pairs: Iterable[tuple[float, float]]) -> float:
 
 
 def as_notification_rate(source: Sequence[Fact]) -> list[Fact]:
-    stated = {fact.year for fact in source if fact[1:3] == ("notifications", "rate")}
+    stated = {fact.year for fact in source if fact.quantity == ("notifications", "rate")}
     return [
         fact._replace(series="notifications") if fact.series == "incidence" else fact
         for fact in source

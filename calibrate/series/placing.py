@@ -22,9 +22,9 @@ def by_place(reading: Reading, implied: Place) -> ByPlace:
 def facts_of(place: Place, table: ByPlace) -> list[Fact]:
     """The place's facts. States that report together have the sum of their populations."""
     own = table.get(place, [])
-    if "+" not in place.key or any(fact.is_population for fact in own):
+    if len(place.members) == 1 or any(fact.is_population for fact in own):
         return own
-    return own + _added(place, place.key.split("+"), table)
+    return own + _added(place, place.members, table)
 
 
 def national_population(table: ByPlace) -> list[Fact]:
@@ -46,16 +46,16 @@ def _added(
     place: Place,
     states: Collection[str],
     table: ByPlace,
-    what: tuple[str | None, str] = (None, "population"),
+    quantity: tuple[str | None, str] = (None, "population"),
 ) -> list[Fact]:
-    years: dict[int, dict[str, Fact]] = defaultdict(dict)
+    years: dict[int, dict[Place, Fact]] = defaultdict(dict)
     for part, facts in table.items():
-        if set(part.key.split("+")) <= set(states):
-            for fact in (f for f in facts if f[1:3] == what):
-                years[fact.year][part.key] = fact
+        if set(part.members) <= set(states):
+            for fact in (f for f in facts if f.quantity == quantity):
+                years[fact.year][part] = fact
     added = []
     for year, parts in years.items():
-        listed = [state for key in parts for state in key.split("+")]
+        listed = [state for part in parts for state in part.members]
         needed = {s for s in states if place != MALAYSIA or year >= _FIRST_COUNTED.get(s, 0)}
         if len(listed) == len(set(listed)) and needed <= set(listed):
             first = max(parts.values(), key=lambda fact: (fact.fault, fact.caveat))

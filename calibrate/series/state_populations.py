@@ -27,8 +27,8 @@ def with_state_populations(
     """The sources, after DOSM's table if states are to be over DOSM's population and lack it."""
     from platformdirs import user_data_path
 
-    states = [place for place in places if set(place.key.split("+")) <= STATES]
-    keys = {key for state in states for key in state.key.split("+")}
+    states = [place for place in places if set(place.members) <= STATES]
+    keys = {key for state in states for key in state.members}
     held = (f for t in tables for place, own in t.items() if place.key in keys for f in own)
     if basis != DOSM or not states or any(fact.origin.basis == DOSM for fact in held):
         return tables

@@ -14,6 +14,10 @@ class Meaning(NamedTuple):
     scale: float = 1
 
     @property
+    def quantity(self) -> tuple[str | None, str]:
+        return self.series, self.measure
+
+    @property
     def is_tb(self) -> bool:
         return self.series not in (None, INPUT)
 

@@ -8,7 +8,7 @@ from calibrate.core.places import MALAYSIA, Place
 from calibrate.series.cells import slug, text
 from calibrate.series.cells.labels import prose
 from calibrate.series.cells.periods import MONTH_NUMBER
-from calibrate.series.cells.states import states_in, states_named
+from calibrate.series.cells.states import state_name, states_in, states_named
 from calibrate.series.cells.vocabulary import DISEASES, SUBGROUPS
 
 _LONGEST_NAME = 80
@@ -105,7 +105,7 @@ def place_in(sentence: str) -> Place | None:
     if place := known_place(sentence):
         return place
     if states := states_in(sentence):
-        return local_place(" & ".join(state.replace("_", " ").title() for state in states))
+        return local_place(" & ".join(map(state_name, states)))
     if part := _PART_OF_MALAYSIA.search(sentence):
         return local_place(part[0])
     words = re.findall(r"[^\W\d_]+", sentence)[:100]

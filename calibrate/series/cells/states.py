@@ -41,6 +41,10 @@ def states_named(name: str) -> list[str]:
     return [] if "" in keys else sorted(keys)
 
 
+def state_name(key: str) -> str:
+    return key.replace("_", " ").title()
+
+
 def without_states(heading: str) -> str:
     spellings = "|".join(_NAMES).replace("_", r"[\W_]+")
     return " ".join(re.sub(rf"(?i)\(?(?<![a-z])({spellings})(?![a-z])\)?", " ", heading).split())

@@ -140,7 +140,7 @@ def _without_rivals(senses: dict[Key, Sense], file: str) -> dict[Key, Sense]:
     by_meaning: dict[object, list[Key]] = defaultdict(list)
     for key, sense in senses.items():
         if sense.meaning:
-            by_meaning[sense.meaning[:2]].append(key)
+            by_meaning[sense.meaning.quantity].append(key)
     found = {key: Sense(sense.name) for key, sense in senses.items()}
     for keys in by_meaning.values():
         best = max(senses[key].evidence for key in keys)

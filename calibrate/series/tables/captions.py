@@ -132,7 +132,7 @@ def _unit_in(clause: str, of: Meaning) -> Unit:
         is_own = not said.has_subject or ("deaths" in said.kinds) == (of.series == "deaths")
         return Unit(per=said.unit.per if is_own else None)
     about = meaning(replace(said, unit=Unit()))
-    is_own = about is None or about[:2] == of[:2]
+    is_own = about is None or about.quantity == of.quantity
     is_stated = _STATES_MULTIPLE.search(clause) or not unread_words(clause)
     is_amount = _AMOUNT.search(clause)
     return Unit(multiple=said.unit.multiple if is_own and is_stated and not is_amount else 1)

@@ -101,8 +101,8 @@ def extract(grid: Grid, contents: Contents, hints: Hints) -> Iterator[Part]:
 def _check_merged(cell: object, blank: Fact, written: set[object]) -> None:
     """A count may be merged over the rows of its own place and year, but not over another's."""
     if not isinstance(cell, Covered):
-        written.add(blank[:4])
-    elif blank[:4] not in written:
+        written.add(blank.key)
+    elif blank.key not in written:
         raise InputError(
             f"{blank.where}: the count of {blank.year} is merged with that of another year or "
             "place. Unmerge it and give each its own or, for states that report together, write "

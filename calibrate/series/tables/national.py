@@ -17,7 +17,7 @@ _NATION = replace(MALAYSIA, is_aggregate=True)
 def with_national_row(facts: list[Fact]) -> list[Fact]:
     places = {fact.place for fact in facts if fact.place}
     totals = {place for place in places if place.is_aggregate and _TOTAL.fullmatch(place.key)}
-    states = {key for place in places if not place.is_aggregate for key in place.key.split("+")}
+    states = {key for place in places if not place.is_aggregate for key in place.members}
     if states == STATES | {MALAYSIA.key} or (states == STATES and len(totals) == 1):
         _check_sum(facts, {MALAYSIA, *totals})
     if len(totals) != 1 or not states or not states <= STATES:
@@ -43,7 +43,7 @@ def _check_sum(facts: list[Fact], wholes: set[Place]) -> None:
         listed[fact.series, fact.year].append(fact)
     for total in (fact for fact in counts if fact.place in wholes):
         parts = listed[total.series, total.year]
-        states = [key for f in parts if f.place for key in f.place.key.split("+")]
+        states = [key for f in parts if f.place for key in f.place.members]
         added = sum(fact.value for fact in parts)
         if sorted(states) == sorted(STATES) and abs(total.value - added) > 0.01 * added:
             warn(

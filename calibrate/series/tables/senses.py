@@ -79,7 +79,7 @@ class Context:
 
     def _of_subject(self, said: Label) -> Meaning | None:
         found, titled = meaning(said), self.captions.subjects
-        if found is None or found[:2] != CASES[:2] or len(titled) != 1:
+        if found is None or found.quantity != CASES.quantity or len(titled) != 1:
             return found
         (title,) = titled
         kinds = known_part(" ".join(self.captions.subject_lines)).kinds

@@ -33,7 +33,7 @@ def with_other_parts(senses: Mapping[K, Sense]) -> dict[K, Sense]:
 def without_strays(senses: Mapping[K, Sense]) -> dict[K, Sense]:
     """Where the only cases are not TB's, or not all of them, neither is a rate that follows."""
     found = dict(senses)
-    if any(sense.meaning and sense.meaning[:2] == CASES[:2] for sense in senses.values()):
+    if any(sense.meaning and sense.meaning.quantity == CASES.quantity for sense in senses.values()):
         return found
     is_stray = is_other_disease = False
     for key, sense in senses.items():

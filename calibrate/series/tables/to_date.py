@@ -19,7 +19,7 @@ def without_periods_to_come(parts: Sequence[Part]) -> list[Part]:
     sums: dict[object, dict[int, float]] = defaultdict(lambda: defaultdict(float))
 
     def year_of(part: Part) -> object:
-        return part.fact[1:4], part.period.per_year
+        return part.fact.quantity, part.fact.year, part.period.per_year
 
     for part in parts:
         if part.fact.measure == "count" and part.period.per_year > 1 and part.fact.value >= 0:

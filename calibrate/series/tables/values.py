@@ -6,7 +6,7 @@ from functools import partial
 from calibrate.core.errors import InputError
 from calibrate.series.cells.meanings import Meaning
 from calibrate.series.cells.numbers import Percent, marks_shown, read_number, usual_mark
-from calibrate.series.facts import PER, Fact
+from calibrate.series.facts import PER, RATE_MEASURES, Fact
 from calibrate.series.files.sheet import Table
 from calibrate.series.hints import Hints
 
@@ -47,14 +47,14 @@ def read_cell(
 ) -> Iterator[Fact]:
     """The facts in a cell, each `blank` with a value or a fault. A rate may come with bounds."""
     _, measure, scale = meaning
-    if isinstance(cell, Percent) and measure in ("rate", "lower", "upper") and meaning.is_tb:
+    if isinstance(cell, Percent) and measure in RATE_MEASURES and meaning.is_tb:
         scale = PER
     try:
         numbers = read(cell)
     except InputError as error:
         yield blank._replace(fault=f"{blank.where}, '{label}' of {blank.year}: {error}")
         return
-    measures = ("rate", "lower", "upper") if measure == "rate" else (measure,)
+    measures = RATE_MEASURES if measure == "rate" else (measure,)
     for kind, number in zip(measures, numbers, strict=False):
         # Rounding undoes the binary error of scaling, so 34052.1 thousand is a whole number.
         value = number if scale == 1 else round(number * scale, 6 if scale > 1 else 12)

@@ -9,7 +9,7 @@ from calibrate.core.errors import InputError
 from calibrate.core.lists import some
 from calibrate.core.messages import warn
 from calibrate.series.cells.periods import PART_YEAR, YEAR, Period
-from calibrate.series.facts import PART_OF_YEAR, Fact
+from calibrate.series.facts import PART_OF_YEAR, RATE_MEASURES, Fact
 from calibrate.series.tables.parts import Part
 from calibrate.series.tables.to_date import counts_in, stops_short, without_periods_to_come
 from calibrate.series.tables.totals import NoTotalError, Totals
@@ -21,7 +21,7 @@ def whole_years(file: str, parts: Iterable[Part]) -> list[Fact]:
     """The facts that these parts make up, with a warning for each kind of sum."""
     alike: dict[tuple[object, ...], list[Part]] = defaultdict(list)
     for part in without_periods_to_come(list(parts)):
-        alike[part.fact[:4]].append(part)
+        alike[part.fact.key].append(part)
     totals = Totals()
     facts: list[Fact] = []
     unsummed: list[Fact] = []
@@ -29,11 +29,7 @@ def whole_years(file: str, parts: Iterable[Part]) -> list[Fact]:
         try:
             facts.append(_whole_year(own, totals))
         except InputError as error:
-            is_rate = isinstance(error, NoTotalError) and own[0].fact.measure in (
-                "rate",
-                "lower",
-                "upper",
-            )
+            is_rate = isinstance(error, NoTotalError) and own[0].fact.measure in RATE_MEASURES
             (unsummed if is_rate else facts).append(own[0].fact._replace(fault=str(error)))
     _report(file, totals)
     # Rates of groups are not needed beside their counts, and a running year's are not a year's.
