@@ -99,9 +99,8 @@ class Assembly:
             populations[name][fact.year] = fact.value
         if place == MALAYSIA:
             populations[UN] = un_path() | populations[UN]
-            populations[DOSM] = {f.year: f.value for f in built_in_population(DOSM)} | populations[
-                DOSM
-            ]
+            dosm = {fact.year: fact.value for fact in built_in_population(DOSM)}
+            populations[DOSM] = dosm | populations[DOSM]
         if not populations:
             return undecided(own, rates[0][0])
         if not (matching := matching_population(rates, populations)):
@@ -115,7 +114,7 @@ class Assembly:
             people=matching,
             source=rates[0][0].origin.label,
         )
-        return as_notification_rate(sources[index])
+        return as_notification_rate(own)
 
     def _with_nearest(self, place: Place, fault: InputError) -> InputError:
         """The fault, with the place that has a population and whose name is most like this one."""

@@ -5,6 +5,7 @@ import ssl
 import time
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
+from pathlib import Path
 
 from calibrate.core import limits
 
@@ -79,3 +80,9 @@ def _attempt(url: str, trusted: ssl.SSLContext) -> bytes:
             if time.monotonic() - started > DEADLINE:
                 raise TimeoutError(f"not complete after {DEADLINE:.0f} s")
     return bytes(content)
+
+
+def download_folder(publisher: str) -> Path:
+    from platformdirs import user_data_path
+
+    return user_data_path("calibrate", appauthor=False) / publisher

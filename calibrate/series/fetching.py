@@ -1,6 +1,5 @@
 """Downloads from the publishers: the only part of the program that uses the network."""
 
-import hashlib
 import json
 import os
 import tempfile
@@ -9,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from calibrate.core.errors import InputError, unknown
+from calibrate.core.fingerprints import checksum
 from calibrate.series.cells import slug
 from calibrate.series.cells.places import find_place
-from calibrate.series.download import FetchError, download
+from calibrate.series.download import FetchError, download, download_folder
 from calibrate.series.files.delimited import decode
 from calibrate.series.files.formats import sheets_in
 from calibrate.series.files.replies import parse_json, split_reply
@@ -47,8 +47,6 @@ def fetch(publisher: str, country: str | None = None, folder: Path | None = None
     `country` matters only to the World Bank. Nothing is saved until every reply has been read
     and found to hold what was asked for, so a bad download never replaces a good one.
     """
-    from platformdirs import user_data_path
-
     publisher = publisher.lower()
     if publisher not in _FILES:
         raise unknown("publisher", publisher, _FILES)
@@ -63,7 +61,7 @@ def fetch(publisher: str, country: str | None = None, folder: Path | None = None
         except InputError as error:
             raise FetchError(f"Nothing was saved, as the reply is unusable. {error}") from None
         replies.append((Path(name.format(code=code)), url, content))
-    folder = Path(folder or user_data_path("calibrate", appauthor=False) / publisher)
+    folder = Path(folder or download_folder(publisher))
     try:
         return [_save(folder, *reply) for reply in replies]
     except OSError as error:
@@ -107,9 +105,9 @@ def _check(url: str, content: bytes, expected: str) -> None:
 
 def _save(folder: Path, name: Path, url: str, content: bytes) -> Path:
     """The reply under a name with its date and checksum, so that no earlier copy is replaced."""
-    now, checksum = datetime.now(UTC), hashlib.sha256(content).hexdigest()
-    path = folder / f"{name.stem}_{now:%Y-%m-%d}_{checksum[:8]}{name.suffix}"
-    receipt = {"url": url, "fetched": now.isoformat(timespec="seconds"), "sha256": checksum}
+    now, digest = datetime.now(UTC), checksum(content)
+    path = folder / f"{name.stem}_{now:%Y-%m-%d}_{digest[:8]}{name.suffix}"
+    receipt = {"url": url, "fetched": now.isoformat(timespec="seconds"), "sha256": digest}
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         draft = Path(scratch, path.name)

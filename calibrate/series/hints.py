@@ -56,6 +56,10 @@ class Hints:
     def figures(self) -> dict[str, str]:
         return {role: header for role, header in self.columns.items() if role in FIGURE_ROLES}
 
+    @property
+    def figure_slugs(self) -> list[str]:
+        return [slug(header) for header in self.figures.values()]
+
     def for_population(self) -> "Hints":
         kept = ("year", "place", "population")
         return replace(self, columns={r: h for r, h in self.columns.items() if r in kept})

@@ -15,18 +15,12 @@ from calibrate.series.assembling import Assembly, InputsByPlace
 from calibrate.series.builtin import edition_named
 from calibrate.series.cells import slug
 from calibrate.series.cells.places import find_place
-from calibrate.series.checks import (
-    check_contents,
-    check_national,
-    check_used,
-    nothing_left,
-    placed_account,
-)
+from calibrate.series.checks import check_contents, check_national, check_used, nothing_left
 from calibrate.series.choosing import ALL, chosen_places, implied_place, places_in
 from calibrate.series.dataset import Dataset
 from calibrate.series.facts import DOSM, UN, Reading
 from calibrate.series.hints import Hints
-from calibrate.series.placing import ByPlace, by_place, with_national_counts
+from calibrate.series.placing import ByPlace, by_place, placed_account, with_national_counts
 from calibrate.series.sources import (
     BUILT_IN,
     Source,
@@ -120,9 +114,7 @@ def load(
     places = chosen_places(_counted(tables), country)
     assembly = Assembly(
         with_state_populations(tables, places, basis),
-        _people(readings[-1].name, by_place(readings[-1], implied))
-        if len(readings) > len(data)
-        else None,
+        _people(readings[-1], implied) if len(readings) > len(data) else None,
         basis,
         list(map(_by_stated_place, given)),
         range(int(since or 0), 10_000 if until is None else int(until) + 1),
@@ -166,7 +158,8 @@ def _measurements(readings: list[Reading], yearly: Mapping[str, object]) -> Data
     return Dataset((), pd.concat(tables).sort_index(kind="stable"), account)
 
 
-def _people(name: str, table: ByPlace) -> ByPlace:
+def _people(reading: Reading, implied: Place) -> ByPlace:
+    name, table = reading.name, by_place(reading, implied)
     people = {place: [f for f in facts if f.is_population] for place, facts in table.items()}
     if not any(people.values()):
         raise InputError(f"{name} holds no population. Give --population un, dosm or a table.")

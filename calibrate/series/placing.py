@@ -2,9 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
 
+from calibrate.core.lists import some
 from calibrate.core.places import MALAYSIA, Place
+from calibrate.series.account import Item
+from calibrate.series.cells.meanings import INCIDENCE
 from calibrate.series.cells.states import STATES
 from calibrate.series.facts import SERIES_NAMES, Fact, Reading
 
@@ -62,3 +66,22 @@ def _added(
             people = math.fsum(fact.value for fact in parts.values())
             added.append(first._replace(place=place, value=people))
     return added
+
+
+def placed_account(
+    readings: Sequence[Reading], places: list[Place], implied: Place, reread: Collection[int]
+) -> Iterator[Item]:
+    """Each source's account, with the places that its figures served."""
+    for index, reading in enumerate(readings):
+        held = {fact.place or implied for fact in reading.facts}
+        served = some((place.name for place in places if place in held), 3)
+        for item in reading.account:
+            if index in reread and item.read_as == INCIDENCE.name:
+                item = item._replace(
+                    read_as="notifications (rate), as it equals cases / population"
+                )
+            yield item._replace(place=item.place or served) if item.unit else item
+        if any(fact.place is None and not fact.is_input for fact in reading.facts):
+            is_file = implied.name == Path(reading.name).stem
+            read_as = "called after the file" if is_file else "assumed"
+            yield Item(reading.name, "place", "(no column)", read_as, place=implied.name)

@@ -8,6 +8,7 @@ from calibrate.core.messages import warn
 from calibrate.core.places import Place
 from calibrate.series.builtin import DEFAULT_EDITION
 from calibrate.series.cells.states import STATES
+from calibrate.series.download import download_folder
 from calibrate.series.facts import DOSM, Fact
 from calibrate.series.hints import Hints
 from calibrate.series.placing import ByPlace, by_place
@@ -25,14 +26,12 @@ def with_state_populations(
     tables: list[ByPlace], places: list[Place], basis: str | None
 ) -> list[ByPlace]:
     """The sources, after DOSM's table if states are to be over DOSM's population and lack it."""
-    from platformdirs import user_data_path
-
     states = [place for place in places if set(place.members) <= STATES]
     keys = {key for state in states for key in state.members}
     held = (f for t in tables for place, own in t.items() if place.key in keys for f in own)
     if basis != DOSM or not states or any(fact.origin.basis == DOSM for fact in held):
         return tables
-    copies = (user_data_path("calibrate", appauthor=False) / "dosm").glob("population_state_*.csv")
+    copies = download_folder("dosm").glob("population_state_*.csv")
     newest = max(copies, key=lambda path: path.stat().st_mtime, default=None)
     if newest is None:
         if len(states) == len(places):

@@ -39,3 +39,7 @@ def slug(cell: object) -> str:
         apart = unicodedata.normalize("NFKD", letters)
         letters = "".join(letter for letter in apart if not unicodedata.combining(letter))
     return "_".join(re.findall(r"[^\W_]+", letters))
+
+
+def word_set(words: str) -> frozenset[str]:
+    return frozenset(words.split())

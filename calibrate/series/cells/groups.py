@@ -43,7 +43,7 @@ def group_of(value: str, kind: str | None = None) -> str:
     if is_origin and _OTHERS.fullmatch(name):
         return "foreign"
     # 'MOH' or 'State' qualifies nothing in a header, but under 'Facility' it is one of several.
-    if said.unknown or said.kinds & {"lower", "upper"} or said.words & {"moh", "kkm", "state"}:
+    if said.unknown or said.bounds or said.words & {"moh", "kkm", "state"}:
         return value.casefold()
     return " ".join(group for _, group in said.groups)
 

@@ -35,6 +35,10 @@ class Label:
         return bool(self.kinds & SUBJECTS)
 
     @property
+    def bounds(self) -> frozenset[str]:
+        return self.kinds & {"lower", "upper"}
+
+    @property
     def is_bare(self) -> bool:
         """Whether, as 'Number' or 'Male', it leaves another label to say what is counted."""
         return not (self.has_subject or self.unknown or "estimate" in self.kinds)

@@ -1,12 +1,9 @@
 """The words of notes and remarks: those that change nothing, and those that always may."""
 
-
-def _words(words: str) -> frozenset[str]:
-    return frozenset(words.split())
-
+from calibrate.series.cells import word_set
 
 # How figures were got, written down or checked.
-NOTE_WORDS = _words(
+NOTE_WORDS = word_set(
     "be been has have had was will can it its this that these those there here which also may "
     "might see refer refers means denotes shown given expressed calculated computed based "
     "using used uses taken obtained derived according rounding add up sum totals "
@@ -23,14 +20,14 @@ NOTE_WORDS = _words(
     "penurunan semasa selepas sebelum perangkaan jabatan department bps kemenkes"
 )
 # What happened in a year, or to the table. Such a remark may have a date of its own.
-EVENTS = _words(
+EVENTS = word_set(
     "revised updated corrected extracted accessed retrieved downloaded generated printed published "
     "released dikemaskini dikemas kini disemak semakan diperbarui revisi diakses dicetak "
     "lockdown lockdowns mco pkp psbb ppkm movement order pandemik wave disruption disruptions "
     "disrupted recovery rebound impact effect affected restrictions outbreak wabak campaign kempen "
     "gene xpert genexpert rolled rollout roll out introduced launched started began guidelines"
 )
-RESTRICTING = _words(
+RESTRICTING = word_set(
     "only sahaja saja hanya excl exclude excluded excludes excluding except kecuali omit omits "
     "omitted missing lacking tanpa tidak tiada belum did limited restricted"
 )

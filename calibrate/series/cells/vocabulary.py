@@ -2,6 +2,8 @@
 
 import re
 
+from calibrate.series.cells import word_set
+
 _KINDS = {
     "tb": "tb tbc tibi tuberculosis tuberkulosis",
     "cases": "case cases kes kasus",
@@ -55,12 +57,8 @@ GROUP = {
 }
 
 
-def _words(words: str) -> frozenset[str]:
-    return frozenset(words.split())
-
-
 # These are no part of any heading that is read. They are listed to be seen in titles too.
-DISEASES = _words(
+DISEASES = word_set(
     "dengue denggi dbd malaria hiv aids measles campak leprosy kusta hepatitis influenza cholera "
     "kolera leptospirosis typhoid tifoid cancer kanser kanker diabetes covid chikungunya zika "
     "hfmd pertussis diphtheria difteri tetanus rabies syphilis sifilis gonorrhoea gonorrhea "
@@ -68,24 +66,24 @@ DISEASES = _words(
     "melioidosis typhus filariasis asthma stroke scabies chickenpox varicella yaws anthrax "
     "brucellosis plague salmonellosis encephalitis schistosomiasis causes"
 )
-SUBGROUPS = _words(
+SUBGROUPS = word_set(
     "mdr xdr rr resistant resistance susceptible smear bta bacteriologically hiv plhiv diabetes "
     "diabetic prison prisons prisoners inmates penjara banduan migrant migrants immigrants "
     "refugees workers elderly infants meningitis among kalangan excluding excludes except"
 )
-PLANS = _words(
+PLANS = word_set(
     "target targets sasaran forecast forecasts projected projection projections "
     "unjuran proyeksi ramalan"
 )
-OTHER_MEASURES = PLANS | _words(
+OTHER_MEASURES = PLANS | word_set(
     "prevalence prevalens prevalensi success kejayaan cure cured detection coverage fatality "
     "screened screening saringan tested tests latent ltbi contacts suspected suspects presumptive "
     "terduga percent percentage peratus proportion change dalys bcg"
 )
-VITAL_STATISTICS = _words("birth births kelahiran fertility expectancy migration crude")
+VITAL_STATISTICS = word_set("birth births kelahiran fertility expectancy migration crude")
 
 # What a title may say without changing what the figures are.
-PROSE = _words(
+PROSE = word_set(
     "a an as at on or with is are were per since between over during until each every pada dari "
     "hingga sehingga untuk dalam yang berdasarkan data dataset statistics statistik figure figures "
     "rajah tabel lampiran annex appendix sheet summary ringkasan report reports laporan trend "

@@ -9,6 +9,8 @@ from calibrate.series.cells import slug
 from calibrate.series.cells.years import read_year, read_year_and_period
 from calibrate.series.files.sheet import Sheet, numbered
 
+_OTHER_ENDS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV")
+
 
 def frame_sheet(name: str, frame: pd.DataFrame) -> Sheet:
     index = frame.index
@@ -30,9 +32,6 @@ def frame_sheet(name: str, frame: pd.DataFrame) -> Sheet:
 def series_sheet(name: str, values: "pd.Series[Any]") -> Sheet:
     frame = values.to_frame()
     return frame_sheet(name, frame.rename_axis("year") if _is_calendar(frame.index) else frame)
-
-
-_OTHER_ENDS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV")
 
 
 def _is_calendar(index: "pd.Index[Any]") -> bool:

@@ -22,6 +22,7 @@ from calibrate.series.tables.rows import check_width, is_footer
 from calibrate.series.tables.values import Reader, number_readers
 
 _TIME = re.compile(r"time( ?[(\[].*[)\]])?", re.I)
+_SPLITS = (*PLACES, *GROUPS, "disease", "indicator")
 
 
 def read_measurements(table: Table, hints: Hints) -> Reading | None:
@@ -73,12 +74,7 @@ def _time_column(table: Table, hints: Hints) -> int | None:
 
 def _refuse_pooling(table: Table, measured: dict[int, str]) -> None:
     for index, heading in enumerate(table.headings):
-        is_split = index not in measured and dimension(heading) in (
-            *PLACES,
-            *GROUPS,
-            "disease",
-            "indicator",
-        )
+        is_split = index not in measured and dimension(heading) in _SPLITS
         if is_split and len(values := table.values(index)) > 1:
             raise InputError(
                 f"{table.name}: '{heading}' has {some(values)}, whose rows would be pooled. "

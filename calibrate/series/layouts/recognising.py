@@ -4,7 +4,6 @@ from calibrate.core.errors import InputError
 from calibrate.core.lists import some
 from calibrate.core.messages import warn
 from calibrate.series.account import Item
-from calibrate.series.cells import slug
 from calibrate.series.cells.numbers import is_number
 from calibrate.series.facts import Reading
 from calibrate.series.files.sheet import Sheet
@@ -19,7 +18,7 @@ from calibrate.series.tables.publishers import publisher_of
 from calibrate.series.tables.reader import read_grids
 from calibrate.series.tables.sheets import check_annotations, without_lone_month
 
-_LAYOUTS = (read_exported, read_who, read_dosm, read_un)
+_LAYOUTS = (read_exported, read_who, read_dosm, read_un, read_measurements)
 _LONGEST_NOTES = 30  # rows
 
 
@@ -69,11 +68,10 @@ def read_inputs(name: str, sheets: list[Sheet], hints: Hints) -> Reading:
 
 
 def _fixed(sheet: Sheet, hints: Hints) -> Reading | None:
-    named = list(map(slug, hints.figures.values()))
     for table in sheet.tables():
-        if table.column(*named) is not None and "time" not in hints.columns:
+        if table.column(*hints.figure_slugs) is not None and "time" not in hints.columns:
             return None
-        for layout in (*_LAYOUTS, read_measurements):
+        for layout in _LAYOUTS:
             if reading := layout(table, hints):
                 return reading
     return None

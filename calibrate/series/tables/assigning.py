@@ -104,10 +104,10 @@ def _with_bounds(senses: dict[Key, Sense], headings: Mapping[int, str]) -> dict[
     """Columns such as 'Low' bound the rate on their left. Only a rate's bounds are kept."""
     found, bounded = dict(senses), {}
     for (row, _), sense in reversed(senses.items()):  # for bounds that come before their rate
-        if sense.meaning and not label(sense.name).kinds & {"lower", "upper"}:
+        if sense.meaning and not label(sense.name).bounds:
             bounded[row] = sense
     for (row, column), sense in senses.items():
-        bound = label(sense.name).kinds & {"lower", "upper"}
+        bound = label(sense.name).bounds
         is_told = sense.evidence is Evidence.USER or coded(headings[column])
         if len(bound) != 1 or is_told:
             # The bounds of a figure that is not used must not go to the one before it.

@@ -4,11 +4,7 @@ from collections.abc import Collection
 
 from calibrate.series.cells import slug
 from calibrate.series.cells.labels import prose
-from calibrate.series.cells.periods import (
-    MONTH_NUMBER,
-    says_part_year,
-    says_up_to,
-)
+from calibrate.series.cells.periods import MONTH_NUMBER, says_part_year, says_up_to
 from calibrate.series.cells.remarks import MARK, STAMP, is_about_people, is_planned
 from calibrate.series.cells.vocabulary import OTHER_MEASURES
 from calibrate.series.cells.years import years_in

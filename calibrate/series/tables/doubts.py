@@ -18,9 +18,9 @@ from calibrate.series.tables.columns import Job
 from calibrate.series.tables.contents import Contents
 from calibrate.series.tables.diseases import is_tb
 from calibrate.series.tables.extracting import group_in, splits_of
+from calibrate.series.tables.free_text import check_free_text, doubt_in_row, warn_narrow
 from calibrate.series.tables.grid import Grid
 from calibrate.series.tables.unused import check_figures, warn_unknown
-from calibrate.series.tables.wording import check_wording, doubt_in_row, warn_narrow
 
 _NAMES = {"name", "nama", "nation", "territory", "economy"}
 
@@ -31,7 +31,7 @@ def check(grid: Grid, contents: Contents, hints: Hints) -> None:
     if grid.publisher:
         return
     _check_places(grid, hints)
-    check_wording(grid, contents)
+    check_free_text(grid, contents)
     check_figures(grid, contents)
 
 

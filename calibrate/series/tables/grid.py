@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from calibrate.core.places import Place
-from calibrate.series.cells import slug
 from calibrate.series.cells.dimensions import GROUPS, dimension
 from calibrate.series.cells.groups import is_total
 from calibrate.series.cells.labels import label
@@ -117,7 +116,7 @@ def _grid(sheet: Sheet, table: Table, hints: Hints) -> Grid:
     corner = table.headings[0] if year is None and label(table.headings[0]).has_subject else ""
     captions = Captions(table, corner)
     place = captions.place[0] if captions.place and not publisher else None
-    named = frozenset(map(slug, hints.figures.values()))
+    named = frozenset(hints.figure_slugs)
     return Grid(hints.choose_rows(table), jobs, places, captions, publisher, place, named)
 
 
@@ -143,11 +142,10 @@ def _with_labels_filled(table: Table, places: PlaceColumns) -> Table:
 def _without_twins(table: Table, jobs: list[Job], hints: Hints) -> list[Job]:
     """WHO gives each value twice: as a number, and as text with its bounds."""
     twins = [i for i, h in enumerate(table.headings) if jobs[i] is Job.FIGURES and is_plain(h)]
-    has_bounds = any(label(heading).kinds & {"lower", "upper"} for heading in table.headings)
-    named = set(map(slug, hints.figures.values()))
+    has_bounds = any(label(heading).bounds for heading in table.headings)
     twins.sort(
         key=lambda i: (
-            table.slugs[i] not in named,
+            table.slugs[i] not in hints.figure_slugs,
             not any(table.values(i)),
             ("numeric" in table.slugs[i]) != has_bounds,
         )

@@ -47,7 +47,7 @@ def _rank(table: Table, hints: Hints) -> int:
         return 4 if is_run or (is_labelled and len(across) > 1) else int(is_keyed)
     if sum(map(bool, headings)) < 2:
         return 0
-    is_named = any(table.has(slug(heading)) for heading in hints.figures.values())
+    is_named = any(map(table.has, hints.figure_slugs))
     has_figures = is_named or any(map(heading_meaning, headings))
     if (year := year_column(table, hints)) is not None:
         # A row that starts with a blank may be the years themselves, under the word 'Year'.

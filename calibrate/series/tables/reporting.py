@@ -42,12 +42,8 @@ def account(grid: Grid, contents: Contents) -> Iterator[Item]:
     for index, (heading, job) in enumerate(zip(table.headings, grid.jobs, strict=True)):
         if job in (Job.GROUP, Job.DISEASE, Job.UNKNOWN, Job.REMARK):
             read_as = PASSED_OVER if job is Job.UNKNOWN else job.value
-            yield Item(
-                table.name,
-                "column",
-                f"{heading} ({some(filter(None, table.values(index)), 6)})",
-                read_as,
-            )
+            values = some(filter(None, table.values(index)), 6)
+            yield Item(table.name, "column", f"{heading} ({values})", read_as)
         elif heading and index not in grid.headings:
             is_used = job in (Job.YEAR, Job.PERIOD, Job.PLACE, Job.INDICATOR)
             yield Item(table.name, "column", heading, job.value if is_used else PASSED_OVER)
@@ -64,10 +60,11 @@ def account(grid: Grid, contents: Contents) -> Iterator[Item]:
 
 def _uses(grid: Grid, line: str) -> str:
     captions, said = grid.captions, prose(line)
+    naming_place = captions.place[1] if captions.place else None
     uses = {
         "subject": line in captions.subject_lines and said.has_subject,
         "unit": said.unit != Unit(),
-        "place": grid.place and (line == grid.place.name or (captions.place or "  ")[1] == line),
+        "place": grid.place and line in (grid.place.name, naming_place),
         "part of a year": not grid.publisher and says_part_year(line),
     }
     return ", ".join(use for use, applies in uses.items() if applies)

@@ -98,7 +98,7 @@ def _may_be_figures(name: str, grid: Grid, contents: Contents) -> bool:
     said = label(name)
     if said.unknown and set(said.unknown) <= _SEXES and contents.has_tb:
         return False  # 'Kes L', beside their total
-    is_figure = said.has_subject and not said.kinds & {"lower", "upper"}
+    is_figure = said.has_subject and not said.bounds
     return is_figure or name == UNLABELLED or (is_total(name) and not grid.has_periods)
 
 

@@ -30,7 +30,7 @@ _SCOPE = re.compile(
 _BARE_NUMBER = re.compile(r"[\d/% ]{1,5}")
 
 
-def check_wording(grid: Grid, contents: Contents) -> None:
+def check_free_text(grid: Grid, contents: Contents) -> None:
     _check_titles(grid, contents)
     doubts: dict[Doubt | None, dict[str, None]] = {}
     for said, doubt in (*_notes(grid, contents), *_remarks(grid, contents)):
