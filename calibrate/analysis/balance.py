@@ -7,8 +7,7 @@ from calibrate.analysis.disease_free import reachable
 from calibrate.analysis.field import linearised, starting_states
 from calibrate.analysis.infection import infected_rows
 from calibrate.model import Model
-from calibrate.solve import own_values, vectorised
-from calibrate.solve.native import Array
+from calibrate.solve import Array, own_values, vectorised
 
 LEAST_INFECTED = 1e-11  # the share of the population below which a state is free of disease
 
@@ -22,10 +21,10 @@ def conserved_groups(model: Model, time: float) -> Array:
     )
 
 
-def probes(model: Model, count: int = 4) -> Array:
-    """Arbitrary states, of about the population's size."""
+def probes(model: Model) -> Array:
+    """A few arbitrary states, of about the population's size."""
     start = starting_states(model, own_values(model))
-    return np.asarray(start.mean() * np.random.default_rng(0).uniform(0.1, 2, (len(start), count)))
+    return np.asarray(start.mean() * np.random.default_rng(0).uniform(0.1, 2, (len(start), 4)))
 
 
 class Balance:

@@ -15,8 +15,7 @@ from calibrate.analysis.r0 import next_generation, r0_values
 from calibrate.analysis.stability import Equilibrium
 from calibrate.analysis.threshold import feasible, threshold_values, varied
 from calibrate.model import Model
-from calibrate.solve import own_values
-from calibrate.solve.native import Array
+from calibrate.solve import Array, own_values
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from calibrate.analysis.balance import Balance
 from calibrate.core.progress import progress
-from calibrate.solve.native import Array
+from calibrate.solve import Array
 
 _LONGEST, _SHORTEST = 0.4, 1e-5  # as the largest relative change of any coordinate
 _MOST_STEPS = 600

@@ -16,8 +16,7 @@ from calibrate.analysis.manifold import centre_manifold
 from calibrate.analysis.r0 import r0_values
 from calibrate.analysis.stability import Equilibrium, is_at_rest, jacobian_at
 from calibrate.model import Model, Parameter
-from calibrate.solve import own_values, relax, vectorised
-from calibrate.solve.native import Array
+from calibrate.solve import Array, own_values, relax, vectorised
 
 _SCALE = "scale of transmission"  # no identifier, so it cannot be one of the model's names
 _STARTS, _MOST_BRANCHES = 48, 8
@@ -30,15 +29,15 @@ def find_equilibria(model: Model, time: float = 0.0) -> list[Equilibrium]:
     if not active_imports(model, time) and is_at_rest(model, free, time):
         among_healthy = jacobian_at(model, free, time)[np.ix_(~infected, ~infected)]
         neutral = len(among_healthy) - np.linalg.matrix_rank(among_healthy, rtol=1e-13)
-        found.append(describe(model, "disease_free", free, int(neutral), time))
+        found.append(_equilibrium(model, "disease_free", free, int(neutral), time))
     conserved = len(conserved_groups(model, time))
     if conserved or not is_sizeless(model, time):
         states = sorted(_endemic_states(model, free, time), key=lambda x: x[infected].sum())
-        found += [describe(model, "endemic", state, conserved, time) for state in states]
+        found += [_equilibrium(model, "endemic", state, conserved, time) for state in states]
     return found
 
 
-def describe(
+def _equilibrium(
     model: Model, kind: Literal["disease_free", "endemic"], state: Array, neutral: int, time: float
 ) -> Equilibrium:
     named = dict(zip(model.compartments, state.tolist(), strict=True))

@@ -7,9 +7,8 @@ import numpy as np
 import sympy
 
 from calibrate.model import Model, System, with_jacobian
+from calibrate.solve import Array, vectorised
 from calibrate.solve import linearised as with_slopes
-from calibrate.solve import vectorised
-from calibrate.solve.native import Array
 
 
 def starting_states(model: Model, parameters: Array) -> Array:

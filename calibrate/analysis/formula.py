@@ -13,8 +13,7 @@ from calibrate.analysis.infection import new_infections, without_import
 from calibrate.analysis.notation import Latex, Text
 from calibrate.analysis.r0 import barely_infected, r0_values
 from calibrate.model import TIME, Model
-from calibrate.solve import own_values, vectorised
-from calibrate.solve.native import Array
+from calibrate.solve import Array, own_values, vectorised
 
 Substitutions = dict[sympy.Expr, sympy.Expr]
 

@@ -11,7 +11,7 @@ from calibrate.analysis.study import Study
 from calibrate.analysis.threshold import threshold_values
 from calibrate.core.language import translatable
 from calibrate.core.spelling import spelled
-from calibrate.solve.native import Array
+from calibrate.solve import Array
 
 _DRAWS_BEYOND_R0 = 1000
 UNDETERMINED = "not determined"

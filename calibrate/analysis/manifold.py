@@ -12,8 +12,7 @@ from calibrate.analysis.infection import infected_rows
 from calibrate.analysis.r0 import barely_infected
 from calibrate.analysis.stability import is_at_rest, jacobian_at
 from calibrate.model import TIME, Model
-from calibrate.solve import own_values
-from calibrate.solve.native import Array
+from calibrate.solve import Array, own_values
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +42,8 @@ class CentreManifold:
 
 def centre_manifold(model: Model, time: float) -> CentreManifold | None:
     """For a model at R0 = 1 with no import. None if no endemic states branch off there."""
-    state, infected = (
-        disease_free_states(model, own_values(model), time)[:, 0],
-        infected_rows(model),
-    )
-    jacobian = jacobian_at(model, state, time)
+    state = disease_free_states(model, own_values(model), time)[:, 0]
+    infected, jacobian = infected_rows(model), jacobian_at(model, state, time)
     if not (np.isfinite(jacobian).all() and is_at_rest(model, state, time)):
         return None
     values, lefts, rights = eig(jacobian[np.ix_(infected, infected)], left=True)

@@ -6,8 +6,7 @@ from scipy.interpolate import CubicHermiteSpline
 
 from calibrate.core.errors import FitError
 from calibrate.model import Model
-from calibrate.solve import Solver, own_values, vectorised
-from calibrate.solve.native import Array
+from calibrate.solve import Array, Solver, own_values, vectorised
 
 
 def find_peaks(model: Model, table: pd.DataFrame, solver: str) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import numpy as np
 
 from calibrate.analysis.r0 import r0_values
 from calibrate.model import Model
-from calibrate.solve.native import Array
+from calibrate.solve import Array
 
 _STEP = 1e-5
 

@@ -13,8 +13,7 @@ from calibrate.analysis.field import linearised
 from calibrate.analysis.infection import new_infections
 from calibrate.analysis.r0 import barely_infected
 from calibrate.model import Model
-from calibrate.solve import own_values, vectorised
-from calibrate.solve.native import Array
+from calibrate.solve import Array, own_values, vectorised
 
 _LARGEST = Fraction(1e308)
 HIGHEST_DEGREE = 40  # beyond it, rounding in the coefficients decides the determinants' signs

@@ -36,6 +36,15 @@ class Study:
     bifurcations: dict[str, Bifurcation | None]  # None where no feasible value gives R0 = 1
 
     @property
+    def thresholds(self) -> dict[str, float | None]:
+        return {name: each.value if each else None for name, each in self.bifurcations.items()}
+
+    @property
+    def direction(self) -> str | None:
+        """Of the bifurcation at the first threshold."""
+        return next((each.direction for each in self.bifurcations.values() if each), None)
+
+    @property
     def jacobian(self) -> sympy.Matrix:
         """In symbols, with a row for each equation and a column for each compartment."""
         model = self.model

@@ -7,8 +7,7 @@ from calibrate.analysis.field import starting_states
 from calibrate.analysis.r0 import r0_values
 from calibrate.core.errors import unknown
 from calibrate.model import Model
-from calibrate.solve import vectorised
-from calibrate.solve.native import Array
+from calibrate.solve import Array, vectorised
 
 _MULTIPLES = np.concatenate([[0], np.geomspace(1e-12, 1e12, 13), 2.0 ** np.arange(-6, 6.5, 0.5)])
 
@@ -37,9 +36,8 @@ def threshold_values(model: Model, name: str, parameters: Array, time: float = 0
         middle = (near + far) / 2
         same = np.sign(excess(middle, sets)) == side
         near, far = np.where(same, middle, near), np.where(same, far, middle)
-    found = (np.abs(excess(far, sets)) < 1e-8) & feasible(
-        model, name, far, parameters[:, sets], time
-    )
+    found = np.abs(excess(far, sets)) < 1e-8
+    found &= feasible(model, name, far, parameters[:, sets], time)
     for index in np.argsort(-np.abs(far - own[sets])):
         if found[index]:
             thresholds[sets[index]] = far[index]

@@ -24,7 +24,7 @@ from calibrate.api.result import Drawings, Result
 from calibrate.core.errors import InputError
 from calibrate.core.messages import relay
 from calibrate.model import Model, load_model
-from calibrate.report.findings import as_record, equilibrium_tables, summary_table
+from calibrate.report.study_tables import as_record, equilibrium_tables, summary_table
 from calibrate.solve import own_values
 
 if TYPE_CHECKING:
@@ -73,14 +73,12 @@ class Analysis(Result):
     @property
     def threshold(self) -> dict[str, float | None]:
         """The value of each parameter asked for at which R0 = 1, if there is one."""
-        return {
-            name: each.value if each else None for name, each in self.study.bifurcations.items()
-        }
+        return self.study.thresholds
 
     @property
     def bifurcation(self) -> str | None:
         """`forward` or `backward`, at the first threshold."""
-        return next((each.direction for each in self.study.bifurcations.values() if each), None)
+        return self.study.direction
 
     def _remarks(self) -> list[str]:
         return list(self._notes)
@@ -105,9 +103,8 @@ class Analysis(Result):
         )
 
     def _files(self) -> dict[str, bytes]:
-        lines = equations_latex(self.model) + (
-            [f"R_0 = {self.formula.latex}"] if self.formula else []
-        )
+        lines = equations_latex(self.model)
+        lines += [f"R_0 = {self.formula.latex}"] if self.formula else []
         aligned = " \\\\\n".join(line.replace(" = ", " &= ", 1) for line in lines)
         return super()._files() | {
             "analysis.json": json.dumps(self.as_dict(), indent=1).encode(),
@@ -174,7 +171,7 @@ def analyze(
         loaded = load_model(model)
         chosen = loaded.with_preset(preset, analysis=True).with_values(values or {})
         found = study(chosen, names, time or 0.0)
-        caveat = " ".join(loaded.presets[preset].analysis_note.split()) if preset else ""
+        caveat = loaded.presets[preset].analysis_note if preset else ""
         return Analysis(found, None, (*filter(None, [caveat]), *remarks(found, chosen)))
 
     from calibrate.inference.r0 import r0_interval

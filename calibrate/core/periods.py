@@ -17,18 +17,9 @@ class Periods:
     starts: Times
     ends: Times
 
-    @classmethod
-    def ending(cls, ends: ArrayLike, length: float) -> "Periods":
-        ends = np.asarray(ends, float)
-        return cls(ends - length, ends)
-
     @property
     def edges(self) -> Times:
         return np.union1d(self.starts, self.ends)
-
-    @property
-    def middles(self) -> Times:
-        return (self.starts + self.ends) / 2
 
 
 @dataclass(frozen=True)

@@ -206,4 +206,5 @@ def _preset(name: str, entry: dict[str, Any], names: list[str]) -> Preset:
         if key in names and type(value) not in (int, float, str):
             raise InputError(f"presets.{name}.{key}: give a number, or an expression in quotes.")
     options = PresetOptions.model_validate({k: v for k, v in entry.items() if k not in names})
+    options.analysis_note = " ".join(options.analysis_note.split())
     return Preset(overrides, **options.model_dump())

@@ -75,7 +75,7 @@ def _inputs() -> Iterator[Claim]:
     yield printed("People infected by a patient, read as 1 / beta", "20.6", 1 / 0.04857)
     yield unprinted("R0, sir", study(paper_model("sir")).r0)
     model = load_model("sir-demography")
-    note = " ".join(model.presets["paper"].analysis_note.split())
+    note = model.presets["paper"].analysis_note
     yield unprinted("R0, sir-demography", study(model.with_preset("paper", analysis=True)).r0, note)
 
 

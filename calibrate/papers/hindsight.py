@@ -6,7 +6,7 @@ import numpy as np
 
 from calibrate.papers.claims import Claim
 from calibrate.series import PER, load, malaysia_figures
-from calibrate.solve.native import Array
+from calibrate.solve import Array
 
 
 def hindsight(

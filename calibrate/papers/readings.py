@@ -3,7 +3,7 @@
 import numpy as np
 
 from calibrate.analysis import Runs
-from calibrate.solve.native import Array
+from calibrate.solve import Array
 
 
 def at_time(runs: Runs, name: str, time: float) -> Array:

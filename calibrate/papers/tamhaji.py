@@ -83,10 +83,8 @@ def _indices(studies: dict[str, Study]) -> Iterator[Claim]:
     for column, (case, found) in enumerate(studies.items()):
         for name, row in _INDICES.items():
             if digits := row[column]:
-                item, index = (
-                    f"Sensitivity index of {name}, {case} immigration",
-                    found.sensitivity[name],
-                )
+                item = f"Sensitivity index of {name}, {case} immigration"
+                index = found.sensitivity[name]
                 claim = printed(item, digits, index)
                 if claim.verdict == "differs":
                     lacks_p = "The printed value lacks the factor p of definition (22)."
