@@ -1,6 +1,6 @@
 """Rolling-origin backtests: forecast from each past year with only what was known then."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -65,6 +65,17 @@ def usable_origins(
     ]
 
 
+def check_origins(subject: str, wanted: Iterable[int] | None, usable: Collection[int]) -> None:
+    if not usable:
+        raise InputError(
+            f"Too few years to backtest {subject}: an origin needs {FEWEST_YEARS} years up to it "
+            "and one after it. Add years, or change --origins."
+        )
+    if skipped := set(wanted or ()).difference(usable):
+        template = "Origins with too few years before or none after are left out: {origins}."
+        warn("origins_left_out", template, origins=spans(skipped))
+
+
 def backtest(
     series: Series,
     forecasters: Sequence[Forecaster],
@@ -79,14 +90,7 @@ def backtest(
     score and the curve of any `constant` are set beside each row too.
     """
     usable = usable_origins(series, settings, origins, horizon)
-    if not usable:
-        raise InputError(
-            f"Too few years to backtest {series.name} in {series.place}: an origin needs "
-            f"{FEWEST_YEARS} years up to it and one after it. Add years, or change --origins."
-        )
-    if skipped := sorted(set(origins or ()) - set(usable)):
-        template = "Origins with too few years before or none after are left out: {origins}."
-        warn("origins_left_out", template, origins=spans(skipped))
+    check_origins(f"{series.name} in {series.place}", origins, usable)
     logs = log_rates(series)
 
     def scored(origin: int) -> pd.DataFrame:
@@ -144,9 +148,8 @@ def _bare_curve(prediction: Prediction, years: Years) -> Array:
     """The best-fitting curve carried on, with none of the discrepancy."""
     fitted = prediction.estimate
     assert fitted
-    return project(replace(fitted, draws=fitted.mode), fitted.problem.targets[0], years).future[
-        :, 0
-    ]
+    at_mode = replace(fitted, draws=fitted.mode)
+    return project(at_mode, fitted.problem.targets[0], years).future[:, 0]
 
 
 def scores_of(prediction: Prediction, outcomes: "pd.Series[float]") -> dict[str, Any]:

@@ -7,22 +7,26 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from calibrate.core.errors import FitError, InputError
-from calibrate.core.lists import spans
-from calibrate.core.messages import Message, collecting_warnings, relay, warn
+from calibrate.core.errors import FitError
+from calibrate.core.messages import Message, collecting_warnings, relay
 from calibrate.core.periods import Years
 from calibrate.core.progress import progress
 from calibrate.core.spelling import naming_flags
 from calibrate.core.tables import stack
-from calibrate.evaluation.backtest import Training, backtest, usable_origins
-from calibrate.evaluation.running_backtest import MONTHS_KNOWN, counted, running_backtest, scored
+from calibrate.evaluation.backtest import Training, backtest, check_origins, usable_origins
+from calibrate.evaluation.running_backtest import (
+    MONTHS_KNOWN,
+    counts_after,
+    running_backtest,
+    scored,
+)
 from calibrate.forecasting import Forecaster, Naive, Part, Prediction
 from calibrate.forecasting.panel import TOTAL, Panel
 from calibrate.forecasting.pooled_running import with_counts_so_far
 from calibrate.forecasting.pooling import Pool, narrowed
 from calibrate.forecasting.trend import Trend
 from calibrate.inference import Settings
-from calibrate.inference.observations import FEWEST_YEARS, has_enough_years
+from calibrate.inference.observations import has_enough_years
 from calibrate.series import Series
 
 
@@ -101,18 +105,9 @@ def pooled_backtests(
             report(len(done) / len(tasks))
     for warning in {str(w): w for key in tasks for w in done[key].warnings}.values():
         relay(warning)  # once, and not for each place
-    yearly, running = (
-        stack(done[key].yearly for key in tasks),
-        stack(done[key].running for key in tasks),
-    )
-    if yearly.empty:
-        raise InputError(
-            f"Too few years to backtest the places' {panel.whole.name}: an origin needs "
-            f"{FEWEST_YEARS} years up to it and one after it. Add years, or change --origins."
-        )
-    if skipped := set(origins or ()) - set(yearly["origin"]):
-        template = "Origins with too few years before or none after are left out: {origins}."
-        warn("origins_left_out", template, origins=spans(skipped))
+    yearly = stack(done[key].yearly for key in tasks)
+    running = stack(done[key].running for key in tasks)
+    check_origins(f"the places' {panel.whole.name}", origins, set(yearly.get("origin", ())))
     return _by_place(yearly, panel), _by_place(running, panel)
 
 
@@ -143,7 +138,7 @@ def _from_origin(
     if not has_enough_years(known.whole, settings.disrupted):
         return _Scores(pd.DataFrame(), pd.DataFrame(), [])
     pool, training = Pool(known, origin + horizon, settings), Training(known.whole, settings)
-    entrants = [
+    compared = [
         each if isinstance(each, Naive | Unpooled) else _SharedOut(each, training, pool)
         for each in forecasters
     ]
@@ -153,12 +148,12 @@ def _from_origin(
     # Flags are respelled where the messages are shown, which may be in another process.
     with collecting_warnings() as warnings, naming_flags():
         yearly = stack(
-            backtest(series, entrants, settings, [origin], horizon)
+            backtest(series, compared, settings, [origin], horizon)
             for series in (*places, total)
             if usable_origins(series, settings, [origin], horizon)
         )
         is_counted = months and any(origin + 1 in place.counts for place in places)
-        running = stack(_running(places, entrants, settings, origin, months) if is_counted else ())
+        running = stack(_running(places, compared, settings, origin, months) if is_counted else ())
     return _Scores(yearly, running, warnings)
 
 
@@ -179,7 +174,7 @@ def _running(
         elif isinstance(forecaster.whole, Prediction):
             whole = forecaster.whole.over(pool.years)
             for known in months:
-                cut = (_part_way(place, year, known) for place in places)
+                cut = (_known_after(place, year, known) for place in places)
                 given, shares = with_counts_so_far(whole, pool, cut)
                 yield pd.DataFrame(
                     scored(_of(each, whole, pool), own, each, known)
@@ -188,8 +183,8 @@ def _running(
                 )
 
 
-def _part_way(place: Series, year: int, months: int) -> Series:
-    past, counts = place.between(until=year - 1), counted(place, year, months)
+def _known_after(place: Series, year: int, months: int) -> Series:
+    past, counts = place.between(until=year - 1), counts_after(place, year, months)
     return replace(past, counts={**past.counts, year: counts}) if counts else past
 
 

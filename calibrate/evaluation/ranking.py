@@ -99,5 +99,5 @@ def score_ratio(
     own, theirs = (part.sum() - np.bincount(codes, part) for part in (scores, reference))
     if count < 3 or min(own.min(), theirs.min()) <= 0:
         return ratio, np.nan, np.nan
-    reach = np.exp(stdtrit(count - 1, 0.975) * np.sqrt((count - 1) * np.log(own / theirs).var()))
-    return ratio, ratio / reach, ratio * reach
+    factor = np.exp(stdtrit(count - 1, 0.975) * np.sqrt((count - 1) * np.log(own / theirs).var()))
+    return ratio, ratio / factor, ratio * factor

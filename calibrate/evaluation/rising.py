@@ -51,9 +51,9 @@ def _trend(years: Array, cases: Array, people: Array) -> list[float]:
         slope += np.clip(score / information, -0.5, 0.5)
         if abs(score / information) < 1e-9:
             break
-    freedom = len(years) - 2
-    dispersion = max(((cases - means) ** 2 / means).sum() / freedom, 1)
-    reach = stdtrit(freedom, 0.975) * np.sqrt(dispersion / information)
+    degrees = len(years) - 2
+    dispersion = max(((cases - means) ** 2 / means).sum() / degrees, 1)
+    half_width = stdtrit(degrees, 0.975) * np.sqrt(dispersion / information)
     _, score, information = fitted(0)
-    chance = stdtr(freedom, -score / np.sqrt(dispersion * information))
-    return [*100 * np.expm1([slope, slope - reach, slope + reach]), chance]
+    chance = stdtr(degrees, -score / np.sqrt(dispersion * information))
+    return [*100 * np.expm1([slope, slope - half_width, slope + half_width]), chance]

@@ -35,7 +35,7 @@ def running_backtest(
     """
     rows: list[dict[str, object]] = []
     for year in (origin + 1 for origin in usable_origins(series, settings, origins, 1)):
-        known = {months: cut for months in MONTHS_KNOWN if (cut := counted(series, year, months))}
+        known = {n: cut for n in MONTHS_KNOWN if (cut := counts_after(series, year, n))}
         training = Training(series.between(until=year - 1), settings)
         for forecaster in forecasters if known else ():
             with suppress(FitError):  # The yearly backtest reports it.
@@ -47,7 +47,7 @@ def running_backtest(
     return pd.DataFrame(rows)
 
 
-def counted(series: Series, year: int, months: int) -> Counts | None:
+def counts_after(series: Series, year: int, months: int) -> Counts | None:
     """A year's counts as they stood after so many months."""
     return series.counts[year].after(months) if year in series.counts else None
 

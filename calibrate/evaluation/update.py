@@ -76,9 +76,8 @@ class Update:
         modes = len({each.method for each in (*before.estimates, *now.estimates)}) > 1
         keys = ["location", "series", "parameter"]
         moves = paired(before.parameters(modes), now.parameters(modes), keys)
-        moves["move_in_std_errors"] = (moves["estimate_now"] - moves["estimate_before"]) / moves[
-            "std_error_before"
-        ]
+        shift = moves["estimate_now"] - moves["estimate_before"]
+        moves["move_in_std_errors"] = shift / moves["std_error_before"]
         forecasts = paired(before.baseline, now.baseline, _KEYS)
         forecasts["move_percent"] = 100 * (forecasts["median_now"] / forecasts["median_before"] - 1)
         return cls(arrived, revised, moves, forecasts)
@@ -137,13 +136,12 @@ def _percentile(quantiles: pd.DataFrame, row: pd.Series) -> float:
 
 
 def _arrival(row: pd.Series) -> str:
+    is_inside = row["lower_95"] <= row["observed"] <= row["upper_95"]
     return _(
         "{location} {series} in {year} came to {observed:.1f} per 100,000, {at} percentile "
         "{percentile:.0f} of the earlier forecast and {inside} its 95% interval of {lower_95:.1f} "
         "to {upper_95:.1f}.",
         at=_("at or beyond") if round(row["percentile"], 6) in (1, 99) else _("at"),
-        inside=_("inside")
-        if row["lower_95"] <= row["observed"] <= row["upper_95"]
-        else _("outside"),
+        inside=_("inside") if is_inside else _("outside"),
         **_fields(row),
     )

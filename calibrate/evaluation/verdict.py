@@ -83,9 +83,8 @@ def record_against_naive(forecasts: pd.DataFrame) -> list[str]:
     """A sentence for each series of one forecaster's backtest."""
     lines = []
     for name, rows in forecasts.groupby("series", sort=False):
-        winner = _(" Naive has the better score.") * bool(
-            rows["wis"].sum() > rows["naive_wis"].sum()
-        )
+        is_beaten = rows["wis"].sum() > rows["naive_wis"].sum()
+        winner = _(" Naive has the better score.") if is_beaten else ""
         comparison = contrast(rows["model"].iloc[0], rows, "naive", rows["naive_wis"])
         lines.append(f"{reworded(str(name)).capitalize()}: {comparison}{winner}")
     return lines

@@ -58,9 +58,8 @@ class Future:
             estimate, output = self._sources[name]
             before = self._counterfactuals[estimate].unchanged[output.name]
             with np.errstate(all="ignore"):
-                draws = baseline.draws * self._aligned(
-                    flows[estimate][output.name] / before, baseline
-                )
+                ratio = self._aligned(flows[estimate][output.name] / before, baseline)
+                draws = baseline.draws * ratio
             lost = np.isnan(draws).any(axis=0)
             if lost.mean() > MOST_LOST:
                 raise FitError(
@@ -95,10 +94,8 @@ class Future:
             # It keeps the ratio that the model gives it to a series that was fitted.
             target = next(t for t in estimate.problem.targets if t.name in self.baselines)
             if output.is_rate == target.output.is_rate:
-                anchor, flows = (
-                    self.baselines[target.name],
-                    self._counterfactuals[estimate].unchanged,
-                )
+                anchor = self.baselines[target.name]
+                flows = self._counterfactuals[estimate].unchanged
                 bias = estimate.problem.row(estimate.model_draws, target.bias)
                 ratio = self._aligned(flows[output.name] / flows[target.output.name] / bias, anchor)
                 series = replace(anchor.series, name=name)

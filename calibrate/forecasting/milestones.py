@@ -52,15 +52,8 @@ def milestones(prediction: Prediction) -> pd.DataFrame:
             chance, basis = (1.0, "met") if value <= target else (0.0, "missed")
         else:
             continue
-        figures = (
-            year,
-            reduction,
-            target / people(year),
-            value / people(year),
-            chance,
-            needed,
-            basis,
-        )
+        size = people(year)
+        figures = year, reduction, target / size, value / size, chance, needed, basis
         counts = {"target_count": target, "count": value} if is_count else {}
         rows.append(prediction.label | dict(zip(_COLUMNS.split(), figures, strict=True)) | counts)
     return pd.DataFrame(rows)

@@ -41,25 +41,19 @@ def forecast_table(prediction: Prediction) -> pd.DataFrame:
 
 
 def hubverse_table(prediction: Prediction) -> pd.DataFrame:
-    origin = prediction.years[0] - 1
-    rows = [
-        (
-            f"{origin}-12-31",
-            prediction.series.location,
-            f"{prediction.series.name}_per_100k",
-            year - origin,
-            f"{year}-12-31",
-            "quantile",
-            level,
-            value,
-        )
-        for year, quantiles in zip(
-            prediction.years, prediction.quantiles(HUB_LEVELS).to_numpy(), strict=True
-        )
-        for level, value in zip(HUB_LEVELS, quantiles, strict=True)
-    ]
-    names = "origin_date location target horizon target_end_date output_type output_type_id value"
-    return pd.DataFrame(rows, columns=names.split())
+    origin, years = prediction.years[0] - 1, prediction.years.repeat(len(HUB_LEVELS))
+    return pd.DataFrame(
+        {
+            "origin_date": f"{origin}-12-31",
+            "location": prediction.series.location,
+            "target": f"{prediction.series.name}_per_100k",
+            "horizon": years - origin,
+            "target_end_date": [f"{year}-12-31" for year in years],
+            "output_type": "quantile",
+            "output_type_id": HUB_LEVELS * len(prediction.years),
+            "value": prediction.quantiles(HUB_LEVELS).to_numpy().ravel(),
+        }
+    )
 
 
 def as_one_round(hubverse: pd.DataFrame) -> pd.DataFrame:
