@@ -12,6 +12,7 @@ from calibrate.core.terms import reworded
 from calibrate.forecasting import Goal
 from calibrate.model import JOINT
 from calibrate.report.numbers import rate
+from calibrate.report.views import of_one_place
 from calibrate.runs.run import Run
 
 _LEVERS = {
@@ -27,10 +28,8 @@ _LEVERS = {
 
 def effects(run: Run) -> Iterator[str]:
     """Each scenario's cases and deaths up to the last year, for one place."""
-    table = run.issued.get("impact", pd.DataFrame())
-    if not run.one_place or table.empty:
+    if (table := of_one_place(run, "impact")).empty:
         return
-    table = table[table["location"] == run.series[0].location]  # the total, if places are pooled
     totals = table[(table["outcome"] != "notifications") & (table["year"] == table["year"].max())]
     for name, rows in totals.dropna(subset="change").groupby("scenario", sort=False):
         yield _(

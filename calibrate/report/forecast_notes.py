@@ -23,6 +23,7 @@ from calibrate.inference.observations import (
 )
 from calibrate.report.numbers import chance, rate
 from calibrate.report.provenance import place_of, title_of
+from calibrate.report.views import of_one_place
 from calibrate.runs.run import Run
 from calibrate.series import Series
 
@@ -136,10 +137,9 @@ def overtaking(run: Run) -> Iterator[str]:
 
 def patients(run: Run) -> list[str]:
     """The people to treat over the horizon, for one place."""
-    table = run.issued.get("patients", pd.DataFrame())
-    if not run.one_place or table.empty:
+    if (table := of_one_place(run, "patients")).empty:
         return []
-    rows = table[(table["scenario"] == BASELINE) & (table["location"] == run.series[0].location)]
+    rows = table[table["scenario"] == BASELINE]
     total, lower, upper = (
         count(rows[name].iloc[-1]) for name in ("patients", "lower_95", "upper_95")
     )

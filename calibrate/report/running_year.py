@@ -46,10 +46,8 @@ def in_brief(issued: Tables) -> list[str]:
     ]
     furthest = issued["running_year"].sort_values("elapsed").iloc[-1]
     if furthest["elapsed"] > years["elapsed"].max():
-        template = _(
-            "That is as far as every place has counted. Counts up to {known} are used too."
-        )
-        lines.append(template.format(known=reworded(furthest["known"])))
+        also = _("That is as far as every place has counted. Counts up to {known} are used too.")
+        lines.append(also.format(known=reworded(furthest["known"])))
     return [*lines, *_odd_places(issued["running_periods"])]
 
 

@@ -13,6 +13,7 @@ from calibrate.inference.observations import has_few_cases, is_estimate
 from calibrate.report import change_notes, explanations, forecast_notes, places, running_year
 from calibrate.report.numbers import chance, rate
 from calibrate.report.provenance import title_of
+from calibrate.report.views import of_one_place
 from calibrate.runs.run import Run
 
 _MOST_CHANGES = 3
@@ -93,11 +94,9 @@ def _record(scores: pd.Series) -> Iterator[str]:
 
 def _end_tb(run: Run) -> Iterator[str]:
     """For each series, the next milestone and the one after it."""
-    table = run.issued.get("milestones", pd.DataFrame())
-    if not run.one_place or table.empty:
+    if (table := of_one_place(run, "milestones")).empty:
         return
-    table = table[(table["location"] == run.series[0].location) & (table["scenario"] == BASELINE)]
-    ahead = table[table["basis"].str.startswith("forecast")]
+    ahead = table[(table["scenario"] == BASELINE) & table["basis"].str.startswith("forecast")]
     for name, rows in ahead.groupby("series", sort=False):
         if name == "deaths":
             nearest = _(

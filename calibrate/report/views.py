@@ -12,6 +12,7 @@ from calibrate.forecasting import BASELINE
 from calibrate.forecasting.panel import TOTAL
 from calibrate.report.numbers import chance
 from calibrate.report.provenance import title_of
+from calibrate.runs.run import Run
 
 Form = str | Callable[[float], str]
 
@@ -62,6 +63,14 @@ def of_the_whole(table: pd.DataFrame) -> pd.DataFrame:
     """The total's rows where places are pooled, and otherwise all."""
     is_total = table["location"] == TOTAL
     return table[is_total] if is_total.any() else table
+
+
+def of_one_place(run: Run, name: str) -> pd.DataFrame:
+    """An issued table's rows for the run's one place or pooled total. Many places have none."""
+    table = run.issued.get(name, pd.DataFrame())
+    if not run.one_place or table.empty:
+        return pd.DataFrame()
+    return table[table["location"] == run.series[0].location]
 
 
 def by_series(

@@ -15,6 +15,7 @@ from calibrate.web.call import Call
 Fields = list[tuple[str, str]]  # of the form, with its files by name
 CHOICES = "page.json"
 _MOST_FILES = 20_000
+_NO_PATHS = {("population", "un"), ("population", "dosm")}
 
 
 def pack(result: Path, call: Call, fields: Fields, target: Path) -> None:
@@ -82,6 +83,3 @@ def _forget_paths(index: Path) -> None:
         )
         record["reading"] = {option: reading[option] for option in reading.keys() - paths}
         index.write_text(json.dumps(record), encoding="utf-8")
-
-
-_NO_PATHS = {("population", "un"), ("population", "dosm")}

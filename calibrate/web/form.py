@@ -60,13 +60,8 @@ class Form:
     @property
     def has_malaysia(self) -> bool:
         """The built-in figures, which are of no use to one state or district."""
-        return bool(self["malaysia"]) and self.place.lower() in (
-            "",
-            TOGETHER,
-            "all",
-            "malaysia",
-            "mys",
-        )
+        is_national = self.is_pooled or self.place.lower() in ("", "malaysia", "mys")
+        return bool(self["malaysia"]) and is_national
 
     @property
     def has_typed(self) -> bool:
@@ -141,11 +136,6 @@ class Form:
             raise FieldError("reading", _("Two columns have the same meaning. Choose one of them."))
         return columns
 
-    def _number(self, field: str, text: str) -> int | None:
-        if text and not (text.isdecimal() and len(text) < 10):
-            raise FieldError(field, _("'{text}' is not a whole number.", text=text))
-        return int(text) if text else None
-
     @property
     def is_pooled(self) -> bool:
         return self.place.lower() in (TOGETHER, "all")
@@ -158,10 +148,10 @@ class Form:
             "edition": self.has_malaysia and "latest",
             "country": "all" if self.is_pooled else self.place,
             "population": self["population"] if self["population"] in ("un", "dosm") else "",
-            "since": self._number("reading", self["since"]),
-            "until": self._number("reading", self["until"]),
+            "since": _number("reading", self["since"]),
+            "until": _number("reading", self["until"]),
             "columns": self._columns(),
-            "units": {header: self._number("reading", size[0]) for header, size in units.items()},
+            "units": {header: _number("reading", size[0]) for header, size in units.items()},
             "where": self._by_header("keep"),
             "decimal": self["decimal"],
             "encoding": self["encoding"],
@@ -183,12 +173,18 @@ class Form:
         if self["earlier"] and not self.shelf.has(self["earlier"]):
             raise FieldError("files", _("The program was restarted. Reopen the saved run."))
         earlier = self["earlier"] and self.shelf.path(self["earlier"])
-        options = {"to": self._number("forecast", self["to"]), "previous": earlier}
+        options = {"to": _number("forecast", self["to"]), "previous": earlier}
         return Call("forecast", self.sources, self._fitting() | _given(options))
 
     @property
     def comparison(self) -> Call:
         return Call("compare", self.sources, self._fitting())
+
+
+def _number(field: str, text: str) -> int | None:
+    if text and not (text.isdecimal() and len(text) < 10):
+        raise FieldError(field, _("'{text}' is not a whole number.", text=text))
+    return int(text) if text else None
 
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:
