@@ -188,7 +188,7 @@ def compare(
         raise InputError(f"--horizon is {horizon}. Give a number of years from 1 to 50.")
     settings = settings_from(options, Settings())
     loaded = read(data, for_every_place(options) if pool else options)
-    pooled = pooled_places(data, loaded, options, SERIES_NAMES, 1)[0].series if pool else ()
+    pooled = pooled_places(loaded, options, SERIES_NAMES, 1)[0].series if pool else ()
     parts = split(wholes(pooled) if pool else loaded, options, SERIES_NAMES, 1)
     names = {series.name for part in parts for series in part.series}
     if len(names) != 1:
@@ -258,6 +258,6 @@ def _score(
     tables = {
         "forecasts": backtest(series, forecasters, settings, origins, horizon, constant),
         "fits": goodness_of_fit(series, forecasters, settings, constant),
-        "running": running_backtest(data.series[0], forecasters, settings, origins),
+        "running": running_backtest(series, forecasters, settings, origins),
     }
     return {name: to_json(table_record(table)) for name, table in tables.items()}

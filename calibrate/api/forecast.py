@@ -1,9 +1,10 @@
 """The verb `forecast`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 from calibrate.api.epidemic import fit_epidemic, needs_epidemic, with_epidemic
 from calibrate.api.fit_result import Fit
@@ -22,10 +23,12 @@ from calibrate.api.options import Options, Running, among
 from calibrate.api.outputs import check_outputs, forecast_files
 from calibrate.api.pooled_issuing import forecasts_of, with_ranking
 from calibrate.api.pooling import for_every_place, pooled_places, wholes, with_places_found
+from calibrate.api.record import record_of
 from calibrate.api.reuse import check_nothing_lost, reused
 from calibrate.api.selection import Data, read, require_known, split
 from calibrate.api.updating import check_comparable, inherited, to_inherit, with_update
 from calibrate.core.errors import InputError
+from calibrate.core.forks import side_by_side
 from calibrate.forecasting import (
     Forecaster,
     Goal,
@@ -115,9 +118,26 @@ def forecast(
         check_comparable(earlier, run)
     reporting = out is not None or (earlier is not None and earlier.explanation is not earlier)
     check_outputs(out, forecast_files(run, needs_epidemic(run, reporting), updating=bool(earlier)))
-    run = fit_epidemic(fit_run(run, execution), execution, reporting)
+    run = _fitted(run, execution, reporting)
     run = with_ranking(issue(run, forecasts_of(run)))
     return Forecast(with_update(run, earlier) if earlier else run).saved_to(out)
+
+
+def _fitted(run: Run, execution: Execution, reporting: bool) -> Run:
+    """One place's epidemic takes as long as all else, so the rest is done beside it."""
+    plan, epidemic = run.plan or Plan(), run.epidemic
+    is_due = epidemic and not epidemic.estimates and needs_epidemic(run, reporting)
+    if not (is_due and run.one_place) or execution.scheduler:
+        return fit_epidemic(fit_run(run, execution), execution, reporting)
+    reported = [series for series in run.series if execution.out and plan.extends(series)]
+    pieces: list[Callable[[], Any]] = [
+        partial(fit_run, run, execution),
+        partial(record_of, run, reported),
+        partial(fit_epidemic, run, execution, reporting),
+    ]
+    fitted, past, explained = side_by_side(pieces)
+    record = {"backtest": past} if len(past) and not fitted.failures else {}
+    return replace(fitted, epidemic=explained.epidemic, issued={**run.issued, **record})
 
 
 def _saved(data: object, folder: str | Path | None) -> Run:
@@ -166,7 +186,7 @@ def _unfitted(
     usual = SERIES_NAMES[: 3 if joint or (plan.goal and plan.goal.series == "deaths") else 2]
     places, checks, national = Dataset(()), {}, tuple[Series, ...]()
     if pool:
-        places, checks["national"] = pooled_places(data, loaded, options, usual, 3)
+        places, checks["national"] = pooled_places(loaded, options, usual, 3)
         every, loaded = loaded, wholes(places.series)
         national = estimates_for_total(every, places, loaded.series[0])
     parts = split(loaded, options, usual, 3, joint)

@@ -10,19 +10,16 @@ from calibrate.api.epidemic import editions_table, fit_epidemic
 from calibrate.api.fit_result import Fit
 from calibrate.api.issuing import Predictions
 from calibrate.api.pooled_issuing import forecasts_of
+from calibrate.api.record import record_of, testable
 from calibrate.api.result import Drawings, Result, worded
 from calibrate.core.language import in_language
 from calibrate.core.language import language as current_language
 from calibrate.core.spelling import spelled
-from calibrate.core.tables import stack
-from calibrate.evaluation.backtest import backtest, usable_origins
-from calibrate.evaluation.pooled_backtest import of_places, pooled_backtest
+from calibrate.evaluation.pooled_backtest import of_places
 from calibrate.evaluation.ranking import summarise
 from calibrate.evaluation.update import Update
 from calibrate.evaluation.verdict import record_against_naive
 from calibrate.forecasting import Mechanistic, Prediction, Scenario
-from calibrate.forecasting.panel import panels
-from calibrate.forecasting.plan import TESTED_HORIZON
 from calibrate.inference import residual_checks
 from calibrate.model import Model
 from calibrate.report import (
@@ -37,7 +34,7 @@ from calibrate.report.summary import Summary, summary_of
 from calibrate.runs.batch import Execution
 from calibrate.runs.run import Run
 from calibrate.runs.store import run_files
-from calibrate.series import Dataset, Series
+from calibrate.series import Dataset
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -188,21 +185,7 @@ class Forecast(Result):
     @cached_property
     def backtest(self) -> pd.DataFrame:
         """How this forecaster fared from past years, refitted at each by least squares."""
-        if "backtest" in self.run.issued:
-            return self._issued("backtest")
-        settings = replace(self.run.settings, method="lsq", profile=False)
-        forecasters, pooled = [self.run.forecaster], panels(self.run.places)
-        return stack(
-            pooled_backtest(pooled[each.name], forecasters, settings)
-            if pooled
-            else backtest(each, forecasters, settings)
-            for each in self._testable
-        )
-
-    @property
-    def _testable(self) -> list[Series]:
-        settings, every = self.run.settings, self.run.forecast_series
-        return [each for each in every if usable_origins(each, settings, None, TESTED_HORIZON)]
+        return record_of(self.run, self.run.forecast_series)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {name: self._issued(name) for name in self.run.issued if name != "backtest"}
@@ -280,10 +263,9 @@ class Forecast(Result):
             drawings["running_year"] = partial(running_figure, self.run)
         if self.run.places:
             drawings["places"] = partial(forecast_figures.small_fans, self.run)
-        if self.run.one_place and self._testable:
-            location = self._testable[0].location
+        if self.run.one_place and (tested := testable(self.run, self.run.forecast_series)):
             drawings["backtest"] = lambda: backtest_figures.origins_figure(
-                self.backtest[self.backtest["location"] == location], self._testable
+                self.backtest[self.backtest["location"] == tested[0].location], tested
             )
         if self._has_editions:
             drawings["editions"] = lambda: epidemic_figures.editions_figure(editions_table())

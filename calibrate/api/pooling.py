@@ -8,7 +8,7 @@ import pandas as pd
 from calibrate.api.national_rows import compared_with_sum, national_rows
 from calibrate.api.options import Options
 from calibrate.api.overlaps import check_coverage
-from calibrate.api.selection import Data, split
+from calibrate.api.selection import split
 from calibrate.core.errors import InputError
 from calibrate.core.lists import some, spans
 from calibrate.core.messages import warn
@@ -27,13 +27,13 @@ def for_every_place(options: Options) -> Options:
 
 
 def pooled_places(
-    data: Data, loaded: Dataset, options: Options, usual: Iterable[str], most: int
+    loaded: Dataset, options: Options, usual: Iterable[str], most: int
 ) -> tuple[Dataset, pd.DataFrame]:
     """The parts of the whole, and how any national row of the data compares with their sum."""
     if loaded.measurements is not None:
         raise InputError("A table by time has no places to pool. Give yearly data, or drop --pool.")
     chosen = [s for part in split(loaded, options, tuple(usual), most) for s in part.series]
-    national, stated = national_rows(chosen, () if isinstance(data, Dataset) else loaded.totals)
+    national, stated = national_rows(chosen, loaded.totals)
     if running := [
         each.place for each in chosen if each.location in national and each.running_year
     ]:

@@ -111,9 +111,8 @@ class Result(ABC):
         tables = self.tables()
         files = {f"{name}.csv": as_csv(table) for name, table in tables.items()}
         files["tables.xlsx"] = as_workbook(tables)
-        # The slowest figures are listed last, and to start with them keeps every core busy.
-        pieces = [partial(images, *each) for each in reversed(self._drawings().items())]
-        for drawn in reversed(side_by_side(pieces, "Drawing")):
+        pieces = [partial(images, *each) for each in self._drawings().items()]
+        for drawn in side_by_side(pieces, "Drawing"):
             files |= drawn
         return files
 

@@ -30,8 +30,9 @@ def end_with_parent() -> None:
 
 
 def on_threads(work: Callable[[Item], Value], items: Sequence[Item]) -> list[Value]:
-    """The work on each item, in order. A worker process keeps to one thread, as it has siblings."""
-    threads = 1 if multiprocessing.parent_process() else min(available_cores(), len(items))
+    """The work on each item, in order, on the cores that this program's other processes leave."""
+    spare = available_cores() - len(multiprocessing.active_children())
+    threads = 1 if multiprocessing.parent_process() else min(spare, len(items))
     if threads < 2:
         return list(map(work, items))
     with ThreadPoolExecutor(threads) as pool:

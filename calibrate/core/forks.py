@@ -51,10 +51,13 @@ def processes() -> int:
 def side_by_side(pieces: Sequence[Callable[[], Value]], description: str = "") -> list[Value]:
     """Each piece's value, with its warnings, in order. A description gets a progress bar.
 
-    A piece that fails in a fork, or whose fork is killed, is done again here, where it can raise.
+    The last pieces start first, and the very last runs in this process, so list the slowest last.
+    One that fails, or whose fork is killed, is done again in its turn, and only then can raise.
     """
     forks, values = min(processes(), len(pieces)) - 1, []
-    done = _shared(pieces, forks, description) if forks > 0 else {}
+    done: Done = {}
+    with suppress(Exception):
+        done = _shared(pieces, forks, description) if forks > 0 else {}
     with progress(description, shown=bool(description) and not done) as report:
         for index, piece in enumerate(pieces):
             report(index / len(pieces))
@@ -68,16 +71,15 @@ def side_by_side(pieces: Sequence[Callable[[], Value]], description: str = "") -
 def _shared(pieces: Pieces, forks: int, description: str) -> Done:
     # The numbers of the pieces wait in a pipe, from which each process takes one when it is free.
     queue, entrance = multiprocessing.Pipe(duplex=False)
+    own, *others = reversed(range(len(pieces)))
     with entrance:
-        os.write(entrance.fileno(), array("H", range(1, len(pieces))))
+        os.write(entrance.fileno(), array("H", others))
     tickets = (array("H", each)[0] for each in iter(partial(os.read, queue.fileno(), 2), b""))
     with queue, using_processes(1), ExitStack() as started:
-        inboxes = []
-        with suppress(OSError):  # the system may allow no more processes
-            for _ in range(forks):
-                inboxes.append(started.enter_context(_forked(partial(_work, pieces, tickets))))
+        work = partial(_work, pieces, tickets)
+        inboxes = [started.enter_context(_forked(work)) for _ in range(forks)]
         with progress(description, shown=bool(description)) as report:
-            done = _work(pieces, chain([0], tickets), report)
+            done = _work(pieces, chain([own], tickets), report)
             for inbox in inboxes:
                 with suppress(EOFError, OSError):
                     done |= inbox.recv()
@@ -87,7 +89,7 @@ def _shared(pieces: Pieces, forks: int, description: str) -> Done:
 def _work(pieces: Pieces, tickets: Iterable[int], report: Watcher = lambda share: None) -> Done:
     done = {}
     for index in tickets:
-        report(index / len(pieces))
+        report(1 - (index + 1) / len(pieces))
         with collecting_warnings() as warnings:
             done[index] = pieces[index](), warnings
     return done

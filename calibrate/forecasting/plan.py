@@ -35,6 +35,10 @@ class Plan:
         usual = int(series.table.index[-1]) + TESTED_HORIZON
         return self.to or max(usual, self.goal.year if self.goal else 0)
 
+    def extends(self, series: Series) -> bool:
+        """Whether the series is asked for, and has years left to forecast."""
+        return self.covers(series) and self.last_year(series) > series.table.index[-1]
+
     def check(self, series: list[Series]) -> None:
         """Refuse data that this plan cannot be carried out on."""
         if not series:

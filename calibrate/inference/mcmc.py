@@ -54,7 +54,7 @@ def sample(problem: Problem, optima: Optima, curvature: Curvature) -> tuple[Arra
             if convergence.converged or more < 2 * thin:
                 return draws.reshape(-1, len(problem.space)).T, convergence
             # With many parameters, one more lesson helps much, and any further one little.
-            is_poor = convergence.length < FEWEST_TIMES / 4
+            is_poor = convergence.length < FEWEST_TIMES / 2
             if more > convergence.steps and (spent == _FIRST_STEPS if refined else is_poor):
                 # The steps so far become warm-up for better proposals.
                 walkers.adapt(chains, _MOST_COMPONENTS)

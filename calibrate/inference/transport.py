@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calibrate.inference.problem import Problem
+from calibrate.inference.unskewing import Unskewing
 from calibrate.solve import Array
 
 _MOST_BENDING = 18  # free coordinates whose products enter the quadratic
@@ -50,6 +51,7 @@ class Transport:
     free: NDArray[np.intp]
     dependent: NDArray[np.intp]
     ridge: Polynomial
+    unskewing: Unskewing  # of the free coordinates
 
     @classmethod
     def fit(
@@ -57,18 +59,20 @@ class Transport:
     ) -> "Transport":
         free, dependent = _split(problem, covariance)
         ridge = Polynomial.fit(points[:, free], points[:, dependent], shrinkage)
-        return cls(problem, free, dependent, ridge)
+        return cls(problem, free, dependent, ridge, Unskewing.fit(points[:, free]))
 
     def straightened(self, points: Array) -> Array:
         straight = points.copy()
         straight[:, self.dependent] -= self.ridge(points[:, self.free])
+        straight[:, self.free] = self.unskewing(points[:, self.free])
         return straight
 
     def restored(self, straight: Array) -> tuple[Array, Array]:
-        """The points, and the logarithm of the Jacobian, which is 0 for a mere shift."""
-        points = straight.copy()
-        points[:, self.dependent] += self.ridge(straight[:, self.free])
-        return points, np.zeros(len(points))
+        """The points, and the logarithm of the Jacobian that a density of them gains."""
+        points, (free, jacobian) = straight.copy(), self.unskewing.restored(straight[:, self.free])
+        points[:, self.free] = free
+        points[:, self.dependent] += self.ridge(free)
+        return points, jacobian
 
 
 def _split(problem: Problem, covariance: Array) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -100,7 +100,8 @@ def estimate_files(estimate: Estimate) -> Files:
         "convergence": estimate.convergence and asdict(estimate.convergence),
         "profiles": None if estimate.profiles is None else table_record(estimate.profiles),
     }
-    draws = pd.DataFrame(estimate.draws.T, columns=names).to_csv(index=False, lineterminator="\n")
+    rows = [names, *(map(repr, draw) for draw in estimate.draws.T.tolist())]
+    draws = "".join(",".join(row) + "\n" for row in rows)  # pandas takes twice as long
     return {"estimate.json": to_json(record), "draws.csv": draws.encode()}
 
 
