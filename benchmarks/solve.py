@@ -18,20 +18,19 @@ def main():
     solver = Solver(load_model("seir"))
     parameters = solver.parameter_sets(SETS)
     parameters *= np.random.default_rng(1).lognormal(0, 0.05, parameters.shape)
-    rates, starts = parameters[:4].T, solver.start(parameters).T
+    start = solver.start(parameters)  # every solver is given this
+    rates, starts = parameters[:4].T, start.T
 
     def with_odeint(tolerance):
         return lambda: [
-            odeint(seir, [*start, 0], TIMES, tuple(own), rtol=tolerance, atol=tolerance * 1e-5)[
+            odeint(seir, [*state, 0], TIMES, tuple(own), rtol=tolerance, atol=tolerance * 1e-5)[
                 :, :4
             ]
-            for own, start in zip(rates, starts, strict=True)
+            for own, state in zip(rates, starts, strict=True)
         ]
 
     def with_calibrate(tolerance):
-        return lambda: solver.solve(parameters, TIMES, tolerance=tolerance).states.transpose(
-            2, 0, 1
-        )
+        return lambda: solver.solve(parameters, TIMES, start, tolerance).states.transpose(2, 0, 1)
 
     reference = np.array(with_odeint(1e-12)())
     results = {

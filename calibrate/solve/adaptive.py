@@ -12,7 +12,7 @@ from calibrate.solve.lanes import (
     ceiling,
     load,
     magnitude,
-    root,
+    rough_power,
     store,
     where_positive,
 )
@@ -35,9 +35,9 @@ NEGLIGIBLE = 1e-16  # share of the population below which error is absolute, not
 
 
 @inlined
-def _stage(stage: int, y: Array, h: Lanes, k: Array, trial: Array) -> None:
-    rows = len(y)
-    for i in range(rows):
+def _stage(stage: int, y: Array, h: Lanes, k: Array, trial: Array, states: int) -> None:
+    """No rate depends on the sums that follow the states, so only the last stage needs them."""
+    for i in range(len(y) if stage == 5 else states):
         k1 = load(k, i)
         if stage == 0:
             slope = k1 * (1 / 5)
@@ -58,17 +58,17 @@ def _stage(stage: int, y: Array, h: Lanes, k: Array, trial: Array) -> None:
 
 
 @inlined
-def _relative_error(y: Array, trial: Array, k: Array, floor: Lanes) -> Lanes:
-    """The root of each lane's sum of squared relative errors, per unit of step."""
+def _squared_error(y: Array, trial: Array, k: Array, floor: Lanes, factor: Lanes) -> Lanes:
+    """Each lane's sum of squared relative errors, each per unit of step times `factor`."""
     total = 0.0 * floor
     for i in range(len(y)):
         error = 71 / 57600 * load(k[0], i) - 71 / 16695 * load(k[2], i)
         error = error + 71 / 1920 * load(k[3], i) - 17253 / 339200 * load(k[4], i)
         error = error + 22 / 525 * load(k[5], i) - 1 / 40 * load(k[6], i)
         size = 0.5 * (magnitude(load(y, i)) + magnitude(load(trial, i))) + floor
-        share = error / size
+        share = factor * error / size
         total = total + share * share
-    return root(total)
+    return total
 
 
 @inlined
@@ -85,8 +85,11 @@ def _plan_step(t: Lanes, end: float, breaks: Array, wanted: Lanes) -> tuple[Lane
 
 @inlined
 def _growth(error: Lanes) -> Lanes:
-    """Of the step, given its error as a multiple of the tolerance."""
-    growth = 0.9 / root(root(error))
+    """Of the step, given its squared error as a multiple of the tolerance's square.
+
+    The error goes with the step's fifth power. Exact roots would take a sixth of a solve's time.
+    """
+    growth = 0.87 * rough_power(magnitude(error), -1 / 10)
     return where_positive(growth - 0.1, where_positive(growth - 5.0, 5.0, growth), 0.1)
 
 
@@ -153,7 +156,7 @@ def integrate(
         store_block(y, first, out[0])
         clock[:], outcome[:] = times[0], SOLVED
         call(kernel, clock, y, p, k[0])
-        total = slopes = load(outcome, 0) * 0.0
+        total = slopes = zero = load(outcome, 0) * 0.0
         for i in range(rows):
             total, slopes = total + magnitude(load(y, i)), slopes + load(k, i)
         floor = NEGLIGIBLE * where_positive(total, total, 1.0)
@@ -174,12 +177,12 @@ def integrate(
             stop, step = _plan_step(t, times[index], breaks, wanted)
             while any_positive(step):
                 for stage in range(6):
-                    _stage(stage, y, step, k, trial)
+                    _stage(stage, y, step, k, trial, states)
                     now = t + _NODES[stage] * step
                     _move(p, moving, opening, closing, span, now)
                     store(clock, 0, now)
                     call(kernel, clock, trial, p, k[stage + 1])
-                error = _relative_error(y, trial, k, floor) * step / tolerance
+                error = _squared_error(y, trial, k, floor, step * (1 / tolerance))
                 accepted = where_positive(1.0 - error, step, 0.0)
                 _accept(accepted, trial, y, k)
                 wanted = where_positive(step, step * _growth(error), wanted)
@@ -195,5 +198,6 @@ def integrate(
                 t = where_positive(ended, np.inf, t)
                 stop, step = _plan_step(t, times[index], breaks, wanted)
             store_block(y, first, out[index])
-            y[states:] = 0.0
+            for i in range(states, rows):
+                store(y, i, zero)
         store_block(outcome, first, status)

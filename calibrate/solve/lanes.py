@@ -97,6 +97,16 @@ def _choose(builder: Any, flag: Any, one: Any, other: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", flag, _VECTOR(None)), one, other)
 
 
+def _rough_power(builder: Any, x: Any, power: Any) -> Any:
+    """A float's leading bits, read as a whole number, are nearly its logarithm."""
+    long, short = (ir.VectorType(ir.IntType(bits), LANES) for bits in (64, 32))
+    half, one = long([32] * LANES), _VECTOR([1023.0 * 2**20] * LANES)
+    leading = builder.trunc(builder.lshr(builder.bitcast(x, long), half), short)
+    logarithm = builder.fsub(builder.sitofp(leading, _VECTOR), one)
+    leading = builder.fptosi(builder.fadd(builder.fmul(logarithm, power), one), short)
+    return builder.bitcast(builder.shl(builder.zext(leading, long), half), _VECTOR)
+
+
 def _any_positive(_: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         flags = builder.fcmp_ordered(">", values[0], _VECTOR(None))
@@ -109,7 +119,11 @@ def _any_positive(_: Any, value: Any) -> Any:
 # A contiguous array is taken as rows of one number for each lane, whatever its shape.
 load: Callable[[Array, int], Lanes] = intrinsic(_load)
 store: Callable[[Array, int, Lanes], None] = intrinsic(_store)
-magnitude, root, ceiling = _unary("fabs"), _unary("sqrt"), _unary("ceil")
+magnitude, ceiling = _unary("fabs"), _unary("ceil")
+# Within 7%, for a power between -1 and 1 of a number with no sign. NaN counts as huge.
+rough_power: Callable[[Lanes, float], Lanes] = intrinsic(
+    lambda _, x, power: _typed(_rough_power, x, power)
+)
 any_positive: Callable[[Lanes], bool] = intrinsic(_any_positive)
 # As `np.where(flag > 0, one, other)`, so a flag that is NaN chooses the other.
 where_positive: Callable[[Lanes, Lanes, Lanes], Lanes] = intrinsic(

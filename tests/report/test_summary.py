@@ -13,7 +13,7 @@ from calibrate.report.numbers import rounded
 def test_the_summary_starts_no_fit_and_takes_up_a_backtest_once_there_is_one(monkeypatch):
     result = calibrate.forecast(method="lsq", since=2012, series="notifications")
     with monkeypatch.context() as patch:
-        for name in ("backtest", "fit_epidemic"):
+        for name in ("record_of", "fit_epidemic"):
             patch.delattr(f"calibrate.api.forecast_result.{name}")
         assert f"{result.table['median'][0]:.1f} per 100,000" in result.summary[0]
         assert "has not been checked on the past years" in " ".join(result.summary)
