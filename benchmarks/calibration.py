@@ -1,13 +1,15 @@
 """Simulation-based calibration: is the truth uniformly ranked among the posterior draws?
 
-Parameters are drawn from the priors and data from the persistent noise, by code that shares
-nothing with the likelihood. Data sets outside any country's rates are redrawn; a rule that looks
-at the data alone leaves the ranks uniform.
+Parameters are drawn from the priors and data from the model's noise, by code that shares nothing
+with the likelihood. Data sets outside any country's rates are redrawn; a rule that looks at the
+data alone leaves the ranks uniform. `tb-joint` takes Malaysia's years, population and inputs, and
+the widths of WHO's bounds.
 """
 
 import argparse
 import os
 import re
+from dataclasses import replace
 from functools import partial
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -18,8 +20,9 @@ from scipy import stats
 
 import calibrate
 from calibrate.inference import Problem, Settings, estimate
-from calibrate.model import load_model, parse_model
+from calibrate.model import JOINT, load_model, parse_model
 from calibrate.runs.parallel import run_tasks
+from calibrate.series import PER, Dataset
 from calibrate.solve import Solver
 
 YEARS = 25
@@ -63,18 +66,58 @@ def discrepancy(rule, spread, random):
     return np.array(path)
 
 
-def ranks(name, seed):
-    """For one simulated data set, the share of draws below each true value."""
-    model, random = with_stated_spread(name), np.random.default_rng(seed)
-    settings, solver = Settings("mcmc", seed, disrupted=()), Solver(model)
+def is_plausible(rates):
+    return 2 < rates.min() <= rates.max() < 2000
+
+
+def one_series(name, settings, random):
+    """A problem with simulated data, and the values that they came from."""
+    model, settings = with_stated_spread(name), replace(settings, disrupted=())
+    solver = Solver(model)
     output, rates = next(iter(model.outputs)), np.zeros(1)
-    while not 2 < rates.min() <= rates.max() < 2000:
+    while not is_plausible(rates):
         truth = {key: from_prior(parameter, random) for key, parameter in model.parameters.items()}
         solution = solver.solve(np.array([[*truth.values()]]).T, np.arange(YEARS + 1.0))
         noise = discrepancy(settings.persistence["notifications"], truth["sigma"], random)
         rates = solution.flows[output][1:, 0] * np.exp(noise)
     data = calibrate.load(pd.DataFrame({"year": 2000 + np.arange(YEARS), "rate": rates}))
-    fitted = estimate(Problem(model, data, settings))
+    return Problem(model, data, settings), truth
+
+
+def observed(series, curve, truth, random):
+    """Counts of notifications, or estimates with one shared error and one for each year."""
+    table, spread = series.table, truth[f"{series.name}_spread"]
+    people = table["population"] / PER
+    if series.name == "notifications":
+        rates = random.poisson(curve * people * random.gamma(spread**-2, spread**2, len(curve)))
+        rates = rates / people
+    else:
+        shared = np.log(table["upper"] / table["lower"]).median() / (2 * 1.96)
+        rates = random.lognormal(np.log(curve), np.hypot(spread, 0.4 * shared))
+    scaled = table[["count", "per_100k", "lower", "upper"]].mul(rates / table["per_100k"], axis=0)
+    return replace(series, table=table.assign(**scaled))
+
+
+def three_series(name, settings, random):
+    model, malaysia = load_model(name), calibrate.load().between()
+    like = Problem(model, malaysia, settings)
+    while True:
+        truth = {key: from_prior(each, random) for key, each in like.model.parameters.items()}
+        curves = [curve[:, 0] for curve in like.curves(np.array([[*truth.values()]]).T)]
+        if not all(0 < curve.min() <= curve.max() < PER for curve in curves):
+            continue
+        series = [
+            observed(*pair, truth, random) for pair in zip(malaysia.series, curves, strict=True)
+        ]
+        if all(is_plausible(each.table["per_100k"]) for each in series[:2]):
+            return Problem(model, Dataset(tuple(series)), settings), truth
+
+
+def ranks(name, settings):
+    """For one simulated data set, the share of draws below each true value."""
+    simulated = three_series if name == JOINT else one_series
+    problem, truth = simulated(name, settings, np.random.default_rng(settings.seed))
+    fitted = estimate(problem)
     shares = zip(fitted.problem.space.names, fitted.draws, strict=True)
     converged = fitted.convergence.converged
     return {key: (draws < truth[key]).mean() for key, draws in shares} | {"converged": converged}
@@ -94,12 +137,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", type=int, default=200)
     parser.add_argument("--first", type=int, default=0, help="seed of the first data set")
-    parser.add_argument("--models", nargs="+", default=["seir", "tb"])
+    parser.add_argument("--models", nargs="+", default=["seir", "tb", JOINT])
+    parser.add_argument("--max-steps", type=int, default=Settings.max_steps)
     arguments = parser.parse_args()
     count, seeds = arguments.sets, range(arguments.first, arguments.first + arguments.sets)
     low, high = np.array(stats.binom.interval(0.95, count, 0.9)) / count
     for name in arguments.models:
-        tasks = {str(seed): partial(ranks, name, seed) for seed in seeds}
+        settings = Settings("mcmc", max_steps=arguments.max_steps)
+        tasks = {str(seed): partial(ranks, name, replace(settings, seed=seed)) for seed in seeds}
         table = pd.DataFrame([row for _, row in run_tasks(tasks, 2, None)])
         print(f"\n{name}: {table['converged'].sum()} of {count} runs converged")
         print(f"Sampling error allows a coverage of {low:.3f} to {high:.3f}")
