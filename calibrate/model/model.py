@@ -2,7 +2,7 @@
 
 import tomllib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -200,7 +200,12 @@ class Model:
         changed = replace(
             self, parameters=parameters, compartments=compartments, definitions=definitions
         )
-        changed._refuse_reversed_flows(self)
+        for flow, causes in changed._reversed_flows(self):
+            settings = ", ".join(f"{name} = {changed.values[name]:g}" for name in causes)
+            raise InputError(
+                f"With {settings}, the flow '{flow.name}' would be negative. "
+                "Keep rates at 0 or more and shares between 0 and 1."
+            )
         if self.compartments.keys() <= overrides.keys():
             return replace(changed, steady_start=False)
         if self.steady_start and self.compartments.keys() & overrides.keys():
@@ -212,8 +217,8 @@ class Model:
             )
         return changed
 
-    def _refuse_reversed_flows(self, before: "Model") -> None:
-        """Catch a negative rate, or a share above 1, by the flow that it would run backwards."""
+    def _reversed_flows(self, before: "Model") -> Iterator[tuple[Flow, list[str]]]:
+        """The flows that now run backwards, each with the negative rates or shares above 1."""
         moved = [n for n, old in before.parameters.items() if old.value != self.parameters[n].value]
         if not moved or self._too_long:
             return
@@ -230,11 +235,15 @@ class Model:
                 and self._number(factor).is_negative
                 and not before._number(factor).is_negative
             ):
-                settings = ", ".join(f"{name} = {self.values[name]:g}" for name in causes)
-                raise InputError(
-                    f"With {settings}, the flow '{flow.name}' would be negative. "
-                    "Keep rates at 0 or more and shares between 0 and 1."
-                )
+                yield flow, causes
+
+    def _is_share(self, name: str) -> bool:
+        """Whether a flow turns backwards as this parameter passes 1."""
+        whole, beyond = (
+            replace(self, parameters={**self.parameters, name: Parameter(name, value)})
+            for value in (1.0, 1.001)
+        )
+        return any(beyond._reversed_flows(whole))
 
     def _number(self, expression: sympy.Expr) -> sympy.Expr:
         values = {sympy.Symbol(name): sympy.Float(value) for name, value in self.values.items()}
@@ -270,6 +279,8 @@ class Model:
             limits = bounds.get(name, old.bounds)
             if prior is None and limits is None:
                 prior = _vague_prior(old)
+            if limits is None and self._is_share(name):
+                limits = 0.0, 1.0
             value = typical_value(prior, limits, old.value)
             parameters[name] = replace(
                 old, value=value, prior=prior, bounds=limits, fixed=False, input=None

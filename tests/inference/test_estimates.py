@@ -97,6 +97,13 @@ def test_a_fixed_parameter_can_be_freed():
     assert fitted(model="seir", free="mu").loc["mu", "std_error"] > 0
 
 
+@pytest.mark.parametrize("option", [{"free": "p"}, {"priors": {"p": "normal(0.9, 0.5)"}}])
+def test_a_share_that_is_freed_stays_a_share_and_a_rate_is_not_held(option):
+    result = calibrate.fit(model="bseir", **{"free": "mu"} | option)
+    assert 0 <= result.draws["p"].min() < result.draws["p"].max() <= 1
+    assert load_model("bseir").with_fitted(["mu"]).parameters["mu"].support == (0, np.inf)
+
+
 def test_r0_is_the_closed_form_at_the_estimates():
     result = calibrate.fit(model="sir")
     beta, gamma = result.table["estimate"][:2]
