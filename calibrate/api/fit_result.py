@@ -17,6 +17,7 @@ from calibrate.core.spelling import spelled
 from calibrate.core.tables import stack
 from calibrate.core.terms import reworded
 from calibrate.inference import Estimate, exchange, residual_checks
+from calibrate.inference.curvature import deviance_limit
 from calibrate.inference.implied import doubts, implied_table
 from calibrate.inference.r0 import r0_table
 from calibrate.inference.tables import curve_table, draws_table, varying_table
@@ -183,7 +184,8 @@ class Fit(Result):
             if len(implied := self._implied[each]):
                 own["implied"] = partial(epidemic_figures.implied_figure, implied, each.converged)
             if each.profiles is not None:
-                own["profiles"] = partial(fit_figures.profile_figure, each.profiles)
+                limit = deviance_limit(each.problem)
+                own["profiles"] = partial(fit_figures.profile_figure, each.profiles, limit)
             if each.convergence:
                 own["trace"] = partial(sampler_figures.trace_figure, each)
                 own["corner"] = partial(sampler_figures.corner_figure, each)

@@ -68,6 +68,15 @@ def reach(problem: Problem) -> float:
     return float(stdtrit(degrees_of_freedom(problem), 0.975))
 
 
+def deviance_limit(problem: Problem) -> float:
+    """Where a profile's 95% interval ends: 3.84, or more for normal noise of unstated size.
+
+    The larger limit gives a straight line's parameters exactly the interval of Student's t.
+    """
+    spare, square = degrees_of_freedom(problem), reach(problem) ** 2
+    return square if np.isinf(spare) else float(problem.observations * np.log1p(square / spare))
+
+
 def effective_parameters(problem: Problem, curvature: Curvature) -> float:
     """Each direction counts by the share of its precision that the data supply.
 

@@ -38,7 +38,8 @@ def estimate(problem: Problem) -> Estimate:
         table["ess"], table["r_hat"] = convergence.ess, convergence.r_hat
     profiled = profiles(problem, optima.best, curvature) if settings.profile else None
     if profiled is not None:
-        limits = [profile_interval(profiled[profiled["parameter"] == name]) for name in space.names]
+        each = (profiled[profiled["parameter"] == name] for name in space.names)
+        limits = [profile_interval(problem, profile) for profile in each]
         table[["profile_lower_95", "profile_upper_95"]] = limits
     fixed = {name: value for name, value in problem.model.values.items() if name not in statuses}
     if fixed:

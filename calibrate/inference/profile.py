@@ -10,12 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from calibrate.inference.curvature import Curvature
+from calibrate.inference.curvature import Curvature, deviance_limit
 from calibrate.inference.descent import descend
 from calibrate.inference.problem import Problem, Terms
 from calibrate.solve import Array
 
-THRESHOLD = 3.841458820694124  # the 95% point of chi-squared with one degree of freedom
 _STEPS = 40
 _FARTHEST = 8.0  # in prior SDs; without a prior, only a flat profile ends there
 
@@ -58,7 +57,7 @@ def profiles(problem: Problem, mode: Array, curvature: Curvature) -> pd.DataFram
         deviance = 2 * (reached - lowest[walks])
         far = np.abs(after[own] - mode[own[0], 0]) > _FARTHEST
         open_ended = far & (space.has_prior[own[0]] | (deviance < 1e-3))
-        walks = walks[(moved != 0) & ~open_ended & (deviance < 1.5 * THRESHOLD)]
+        walks = walks[(moved != 0) & ~open_ended & (deviance < 1.5 * deviance_limit(problem))]
     row, point, cost = map(np.concatenate, zip(*visited, strict=True))
     value = space.values(np.tile(point, (size, 1)))[row, np.arange(len(row))]
     table: pd.DataFrame = pd.DataFrame({"row": row, "value": value, "deviance": 2 * cost})[
@@ -70,10 +69,10 @@ def profiles(problem: Problem, mode: Array, curvature: Curvature) -> pd.DataFram
     return table.reset_index(drop=True)
 
 
-def profile_interval(profile: pd.DataFrame) -> tuple[float, float]:
+def profile_interval(problem: Problem, profile: pd.DataFrame) -> tuple[float, float]:
     """One parameter's 95% limits; NaN on a side where the data set none."""
     values, roots = profile["value"].to_numpy(), np.sqrt(profile["deviance"].to_numpy())
-    limit = np.sqrt(THRESHOLD)
+    limit = np.sqrt(deviance_limit(problem))
     first, last = np.flatnonzero(roots <= limit)[[0, -1]]
     lower, upper = (
         float(np.interp(limit, roots[[inner, outer]], values[[inner, outer]]))

@@ -10,9 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
-from calibrate.inference.curvature import Curvature, degrees_of_freedom, reach
+from calibrate.inference.curvature import Curvature, deviance_limit
 from calibrate.inference.descent import descend
 from calibrate.inference.problem import Problem, Terms
 from calibrate.solve import Array
@@ -61,13 +60,7 @@ class R0Profile:
 
     @property
     def _limit(self) -> float:
-        """The root of the deviance at a 95% limit: Student's t for noise of unstated size."""
-        spare = degrees_of_freedom(self.problem)
-        if np.isinf(spare):
-            return float(ndtri(0.975))
-        return float(
-            np.sqrt(self.problem.observations * np.log1p(reach(self.problem) ** 2 / spare))
-        )
+        return float(np.sqrt(deviance_limit(self.problem)))
 
     def _shares(self, points: Array) -> Array:
         return 1 / (1 + self.r0(self.problem.space.values(points)))

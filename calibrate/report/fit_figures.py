@@ -10,7 +10,6 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 from calibrate.core.language import gettext as _
 from calibrate.core.terms import reworded
 from calibrate.inference import Estimate, Target
-from calibrate.inference.profile import THRESHOLD
 from calibrate.report.forecast_figures import MOST_PANELS, draw_observed
 from calibrate.report.provenance import place_of
 from calibrate.report.style import (
@@ -82,14 +81,14 @@ def _draw_curve(
     return rows
 
 
-def profile_figure(profiles: pd.DataFrame) -> Figure:
+def profile_figure(profiles: pd.DataFrame, limit: float) -> Figure:
     groups = list(profiles.groupby("parameter", sort=False))
     with canvas(len(groups), 3, (2.7, 2.1)) as (figure, panels):
         for axes, (name, profile) in zip(panels, groups, strict=True):
             values = profile["value"]
             axes.plot(values, profile["deviance"], ".-", color=BLUE)
-            axes.axhline(THRESHOLD, color=VERMILION, linestyle="--")
-            axes.set(xlabel=str(name), ylim=(0, 2 * THRESHOLD))
+            axes.axhline(limit, color=VERMILION, linestyle="--")
+            axes.set(xlabel=str(name), ylim=(0, 2 * limit))
             if values.min() > 0 and values.max() > 50 * values.min():
                 axes.set_xscale("log")
                 axes.xaxis.set_major_locator(LogLocator(numticks=3))

@@ -84,6 +84,22 @@ def test_a_flow_by_time_is_summed_over_the_unit_that_ends_there(decay):
     np.testing.assert_allclose(table["estimate"][:2], [70, 0.1], rtol=1e-5)
 
 
+def test_the_profile_of_a_straight_line_gives_students_interval(tmp_path):
+    model = tmp_path / "line.toml"
+    model.write_text(
+        'title = "Line"\ncompartments = { Y = "start" }\n'
+        'flows.rise = { to = "Y", rate = "slope" }\n'
+        'outputs.size = { stock = "Y" }\n[parameters]\n'
+        "start = { value = 5, bounds = [0, 100] }\nslope = { value = 1, bounds = [0, 100] }\n"
+    )
+    table = pd.DataFrame({"time": range(6), "size": [10.3, 11.6, 14.5, 15.7, 18.4, 19.6]})
+    line = stats.linregress(table["time"], table["size"])
+    limits = line.slope + line.stderr * stats.t.ppf([0.025, 0.975], 4)
+    row = calibrate.fit(table, model, profile=True).table.iloc[1]
+    found = [row["profile_lower_95"], row["profile_upper_95"]]
+    assert found == pytest.approx(limits, abs=0.02 * line.stderr)
+
+
 def test_profile_limits_match_a_direct_search(decay):
     def misfit(level, fall):
         return -DENSITIES["poisson"](yearly(level, fall)).sum()
