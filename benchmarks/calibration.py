@@ -113,10 +113,11 @@ def three_series(name, settings, random):
             return Problem(model, Dataset(tuple(series)), settings), truth
 
 
-def ranks(name, settings):
+def ranks(name, seed, max_steps=Settings.max_steps):
     """For one simulated data set, the share of draws below each true value."""
     simulated = three_series if name == JOINT else one_series
-    problem, truth = simulated(name, settings, np.random.default_rng(settings.seed))
+    settings = Settings("mcmc", seed, max_steps=max_steps)
+    problem, truth = simulated(name, settings, np.random.default_rng(seed))
     fitted = estimate(problem)
     shares = zip(fitted.problem.space.names, fitted.draws, strict=True)
     converged = fitted.convergence.converged
@@ -143,8 +144,7 @@ def main():
     count, seeds = arguments.sets, range(arguments.first, arguments.first + arguments.sets)
     low, high = np.array(stats.binom.interval(0.95, count, 0.9)) / count
     for name in arguments.models:
-        settings = Settings("mcmc", max_steps=arguments.max_steps)
-        tasks = {str(seed): partial(ranks, name, replace(settings, seed=seed)) for seed in seeds}
+        tasks = {str(seed): partial(ranks, name, seed, arguments.max_steps) for seed in seeds}
         table = pd.DataFrame([row for _, row in run_tasks(tasks, 2, None)])
         print(f"\n{name}: {table['converged'].sum()} of {count} runs converged")
         print(f"Sampling error allows a coverage of {low:.3f} to {high:.3f}")

@@ -137,7 +137,8 @@ def _fitted(run: Run, execution: Execution, reporting: bool) -> Run:
     ]
     fitted, past, explained = side_by_side(pieces)
     record = {"backtest": past} if len(past) and not fitted.failures else {}
-    return replace(fitted, epidemic=explained.epidemic, issued={**run.issued, **record})
+    run = replace(run, parts=fitted.parts, failures=fitted.failures, epidemic=explained.epidemic)
+    return replace(run, issued={**run.issued, **record})
 
 
 def _saved(data: object, folder: str | Path | None) -> Run:

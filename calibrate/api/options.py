@@ -69,9 +69,7 @@ class Fitting(TypedDict, total=False):
 class Running(TypedDict, total=False):
     """Where the work is done and kept."""
 
-    jobs: Annotated[
-        int, About("Processes for many places. Default: all cores, but 1 in Python.", "N")
-    ]
+    jobs: Annotated[int, About("Processes to use. Default: all cores, but 1 in Python.", "N")]
     scheduler: Annotated[str, About("Run on the Dask cluster at this address.", "ADDRESS")]
     out: Annotated[str | Path | None, About("Save the result in this folder.", "DIR")]
 

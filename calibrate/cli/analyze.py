@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from calibrate.analysis import Equilibrium
     from calibrate.api.analyze import Analysis
 
+_LARGEST_JACOBIAN = 16  # compartments
+
 ModelName = Annotated[
     str | None, Argument(metavar="[MODEL]", help="A built-in name or a model file.")
 ]
@@ -83,6 +85,9 @@ def _show_equilibrium(found: "Equilibrium") -> None:
     }
     say([f"{found.kind.replace('_', '-').capitalize()} equilibrium: {found.verdict}"])
     say(f"  {name}: {text}" for name, text in lines.items())
+    if len(found.state) > _LARGEST_JACOBIAN:
+        say(["  The Jacobian is too large to show. Use --out or --format json."])
+        return
     jacobian = pd.DataFrame(found.jacobian, columns=list(found.state))
     jacobian.insert(0, "Jacobian of", [f"d{name}/dt" for name in found.state])
     show(jacobian)

@@ -40,11 +40,11 @@ def show(table: "pd.DataFrame", style: Style = Style.table, title: str | None = 
 
 
 def _show_readable(table: "pd.DataFrame", title: str | None) -> None:
-    from calibrate.cli.tables import fitted
+    from calibrate.cli.tables import within_width
 
     printer = console()
     say([title] if title else [])
-    for view in fitted(table, printer.width):
+    for view in within_width(table, printer.width):
         printer.print(view, crop=False)
         printer.print()
 

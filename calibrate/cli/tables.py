@@ -13,7 +13,7 @@ _GAP = 2  # between columns
 _TEXT = 18  # a column of sentences is given at least this much
 
 
-def fitted(table: pd.DataFrame, width: int) -> Iterator[Table]:
+def within_width(table: pd.DataFrame, width: int) -> Iterator[Table]:
     """Text wraps. Columns that still do not fit go to a further table, beside the same keys."""
     cells = readable(table).rename(columns=str)
     least = {name: min(_least_width(name, cells[name]), width // 2) for name in cells.columns}

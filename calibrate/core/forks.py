@@ -40,7 +40,7 @@ def using_processes(jobs: int) -> Iterator[None]:
         _jobs.reset(token)
 
 
-def processes() -> int:
+def _processes() -> int:
     """How many `side_by_side` would use here, given enough pieces."""
     is_alone = threading.active_count() == 1 and not multiprocessing.parent_process()
     if sys.platform != "linux" or not is_alone:
@@ -54,7 +54,7 @@ def side_by_side(pieces: Sequence[Callable[[], Value]], description: str = "") -
     The last pieces start first, and the very last runs in this process, so list the slowest last.
     One that fails, or whose fork is killed, is done again in its turn, and only then can raise.
     """
-    forks, values = min(processes(), len(pieces)) - 1, []
+    forks, values = min(_processes(), len(pieces)) - 1, []
     done: Done = {}
     with suppress(Exception):
         done = _shared(pieces, forks, description) if forks > 0 else {}
@@ -80,7 +80,9 @@ def _shared(pieces: Pieces, forks: int, description: str) -> Done:
         inboxes = [started.enter_context(_forked(work)) for _ in range(forks)]
         with progress(description, shown=bool(description)) as report:
             done = _work(pieces, chain([own], tickets), report)
+        with progress("Waiting for the other cores") as report:
             for inbox in inboxes:
+                report(len(done) / len(pieces))
                 with suppress(EOFError, OSError):
                     done |= inbox.recv()
     return done

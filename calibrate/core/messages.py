@@ -1,6 +1,7 @@
 """What the user should know, as a code with fields. It becomes a sentence only when shown."""
 
 import inspect
+import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -77,10 +78,10 @@ def relay(message: Message) -> None:
 
 def _depth_of_caller() -> int:
     """A warning points at the user's own line, not at one inside the package."""
-    package, frame, depth = str(Path(__file__).parents[1]), inspect.currentframe(), 0
-    while frame and frame.f_code.co_filename.startswith(package):
-        frame, depth = frame.f_back, depth + 1
-    return depth
+    package, stack = str(Path(__file__).parents[1]), traceback.walk_stack(inspect.currentframe())
+    inside = [frame.f_code.co_filename.startswith(package) for frame, _ in stack]
+    # The standard library's frames may lie between the package's own.
+    return len(inside) - inside[::-1].index(True)
 
 
 @contextmanager

@@ -48,6 +48,12 @@ def test_messages_name_keywords(call, words):
     assert "--" not in str(raised.value)
 
 
+def test_a_warning_points_at_the_users_line_through_a_cached_property():
+    with pytest.warns(calibrate.CalibrateWarning) as caught:
+        calibrate.forecast(method="lsq", change="imported=0", since=2012)
+    assert {each.filename for each in caught} == {__file__}
+
+
 def test_notes_and_warnings_name_keywords_and_warnings_have_a_code():
     with pytest.warns(calibrate.CalibrateWarning) as caught:
         result = calibrate.fit(model="sir", ess=500)

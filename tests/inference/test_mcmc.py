@@ -11,6 +11,7 @@ from calibrate.core import cores
 from calibrate.inference.diagnostics import Convergence, autocorrelation_time, r_hat
 from calibrate.inference.mixture import Mixture
 from calibrate.inference.moves import CrankNicolsonMove, DifferentialMove
+from calibrate.inference.unskewing import Unskewing
 from calibrate.model import BUILT_IN, JOINT
 
 PRIORS = {
@@ -91,6 +92,20 @@ def test_the_crank_nicolson_move_keeps_a_target_that_its_mixture_misses():
         state, _ = CrankNicolsonMove(evaluate, mixture, random).propose(None, state)
     assert abs(np.corrcoef(first.ravel(), state.coords.ravel())[0, 1]) < 0.05
     assert all(stats.kstest(column, "norm").pvalue > 0.01 for column in state.coords.T)
+
+
+def test_unskewing_finds_scipys_powers_and_knows_its_jacobian():
+    random = np.random.default_rng(1)
+    points = np.column_stack([np.log(random.gamma(2, size=5000)), random.gamma(9, size=5000)])
+    unskewing = Unskewing.fit(points)
+    powers = [stats.yeojohnson_normmax(stats.zscore(column)) for column in points.T]
+    assert unskewing.powers == pytest.approx(powers, abs=0.03)
+    even = unskewing(points)
+    assert np.abs(stats.skew(even)).max() < 0.1
+    restored, jacobian = unskewing.restored(even)
+    np.testing.assert_allclose(restored, points, atol=1e-12)
+    slopes = (unskewing.restored(even + 1e-7)[0] - restored) / 1e-7
+    np.testing.assert_allclose(jacobian, np.log(slopes).sum(axis=1), atol=1e-5)
 
 
 def test_autocorrelation_time_of_an_autoregression():
