@@ -7,6 +7,7 @@ from calibrate.inference.curvature import Curvature, invert
 from calibrate.inference.least_squares import Optima
 from calibrate.inference.partners import partners
 from calibrate.inference.space import Space
+from calibrate.model import Parameter, Prior
 from calibrate.solve import Array
 
 _NARROWED = 0.7  # an SD below this share of the prior's has been narrowed by the data
@@ -52,7 +53,8 @@ def find_statuses(
     dependent = np.diag(invert(information)) > _RANK_DEFICIENT * alone**2
     unidentified = (dependent | traded & (data_sd > range_sd)) & ~space.has_prior
     # Moving a prior by one of its SDs moves the estimate by `share` standard errors.
-    share = np.maximum(data_sd, posterior_sd) / prior_sd
+    widest_sd = np.array([*map(_skewed_sd, space.parameters)]) / space.stretch(values)[:, 0]
+    share = np.maximum(data_sd, posterior_sd) / np.minimum(prior_sd, widest_sd)
     pulled = posterior_sd / prior_sd * np.abs(space.prior_residuals(values)[:, 0])
     determined = np.where(
         space.has_prior,
@@ -83,6 +85,16 @@ def find_statuses(
         return status("swayed" if space.has_prior[row] else "range")
 
     return {name: judge(row) for row, name in enumerate(space.names)}
+
+
+def _skewed_sd(parameter: Parameter) -> float:
+    """The SD of a prior that may hardly curve, and so would pass for a much wider one."""
+    match parameter.prior:
+        case Prior("beta", (a, b)):
+            return float(np.sqrt(a * b / (a + b + 1)) / (a + b))
+        case Prior("exponential", (rate,)):
+            return 1 / rate
+    return np.inf
 
 
 def _prior_sd(space: Space, curvature: Curvature, alone: Array, range_sd: Array) -> Array:

@@ -153,3 +153,12 @@ def test_a_reopened_fit_gives_lmfit_the_correlation_of_the_ridge(growth):
     parameters = growth('prior = "lognormal(log(0.2), 0.01)"', 1e-3, 1).lmfit.params
     expected = 0.002 / np.sqrt(0.002**2 + VARIANCE * 8 / 7)
     assert parameters["beta"].correl["gamma"] == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize(("spread", "determined"), [(0.14, False), (0.03, True)])
+def test_a_prior_with_no_peak_is_judged_by_its_own_sd(write, spread, determined):
+    text = LEVEL.format(mean=0, sd=1, other=1e-9).replace("normal(0, 1)", "beta(1, 5)")
+    model = write("share.toml", text.replace("spread = 2", f"spread = {spread}"))
+    table = calibrate.fit(pd.DataFrame({"time": [1, 2, 3], "y": 0.17}), model).table
+    assert (spread / 3**0.5 < stats.beta(1, 5).std() / 3) == determined
+    assert table["status"][0].startswith("determined") == determined
