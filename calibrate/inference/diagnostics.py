@@ -115,11 +115,15 @@ class Convergence:
         fields = vars(self) | {"ess": min(self.ess), "r_hat": max(self.r_hat)}
         if self.converged:
             return Message("converged", "MCMC converged: " + figures + ".", **fields)
-        return Message(
-            "not_converged",
+        template = (
             "MCMC has NOT CONVERGED: " + figures + ", or {length:.0f} autocorrelation times. It "
             "lacks {rules}, and needs about {more:,} more steps. Do not rely on these intervals. "
-            "Raise --max-steps, or fix (--set) or give priors (--prior) to confounded parameters.",
+            "Raise --max-steps, or fix (--set) or give priors (--prior) to confounded parameters."
+        )
+        doubt = " So short a run often needs far more steps than it can tell."
+        return Message(
+            "not_converged",
+            template + doubt if self.length < FEWEST_TIMES / 2 else template,
             rules=" and ".join(rule for rule, ratio in self._shortfalls.items() if ratio > 1),
             more=math.ceil(self.steps * (self.shortfall - 1) / 10) * 10,
             **fields,

@@ -25,10 +25,10 @@ def estimate(problem: Problem) -> Estimate:
     if settings.method == "mcmc":
         from calibrate.inference.mcmc import sample  # emcee is slow to load
 
-        points, convergence = sample(problem, optima, curvature)
-        summary, sd = _from_draws(space.values(points)), points.std(axis=1)
+        draws, convergence = sample(problem, optima, curvature)
+        summary, sd = _from_draws(draws), space.points(draws).std(axis=1)
     else:
-        points, convergence = approximate_draws(problem, curvature), None
+        draws, convergence = space.values(approximate_draws(problem, curvature)), None
         sd = np.sqrt(np.diag(curvature.covariance))
         summary = _from_curvature(problem, curvature, sd)
     table = pd.DataFrame(summary, index=space.names, columns=_COLUMNS)
@@ -47,7 +47,7 @@ def estimate(problem: Problem) -> Estimate:
     return Estimate(
         problem=problem,
         mode=space.values(optima.best),
-        draws=space.values(points),
+        draws=draws,
         summary=table.rename_axis("parameter").reset_index(),
         statuses=statuses | dict.fromkeys(fixed, status("fixed")),
         convergence=convergence,

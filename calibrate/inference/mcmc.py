@@ -15,6 +15,7 @@ from calibrate.inference.diagnostics import (
 )
 from calibrate.inference.least_squares import Optima
 from calibrate.inference.problem import Problem
+from calibrate.inference.unbounding import unbounded
 from calibrate.inference.walkers import Walkers
 from calibrate.solve import Array
 
@@ -28,8 +29,9 @@ _FEWEST_DRAWS = 4096
 
 
 def sample(problem: Problem, optima: Optima, curvature: Curvature) -> tuple[Array, Convergence]:
-    """Draws as (coordinate, draw), ensemble after ensemble, and how far to trust them."""
+    """Values as (parameter, draw), ensemble after ensemble, and how far to trust them."""
     settings = problem.settings
+    problem, optima, curvature = unbounded(problem, optima, curvature)
     with progress(f"Sampling {problem.model.name}") as report:
         walkers = Walkers(problem, curvature, optima.rivals)
         refined = walkers.is_refined
@@ -52,7 +54,8 @@ def sample(problem: Problem, optima: Optima, curvature: Curvature) -> tuple[Arra
             wanted = convergence.steps * min(max(1.15 * convergence.shortfall - 1, 0.2), 2)
             more = min(math.ceil(wanted), settings.max_steps - spent)
             if convergence.converged or more < 2 * thin:
-                return draws.reshape(-1, len(problem.space)).T, convergence
+                points = draws.reshape(-1, len(problem.space)).T
+                return problem.space.values(points), convergence
             # With many parameters, one more lesson helps much, and any further one little.
             is_poor = convergence.length < FEWEST_TIMES / 2
             if more > convergence.steps and (spent == _FIRST_STEPS if refined else is_poor):

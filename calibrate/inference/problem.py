@@ -179,7 +179,7 @@ class Problem:
         with np.errstate(all="ignore"):
             values = self.space.values(points[:, inside])
             misfit = self._terms(values, values[:0], tolerance).misfit
-            density[inside] = self.space.log_prior(values) - misfit
+            density[inside] = self.space.log_priors(values).sum(axis=0) - misfit
         return np.where(np.isfinite(density), density, -np.inf)
 
 

@@ -81,12 +81,12 @@ class Space:
             residuals[rows] = _residual(family, arguments, values[rows])
         return residuals
 
-    def log_prior(self, values: Array) -> Array:
-        """The log density of the points, up to a constant, with the Jacobian of the transform."""
-        total: Array = np.log(self.stretch(values)).sum(axis=0)
+    def log_priors(self, values: Array) -> Array:
+        """Each coordinate's log density, up to a constant, with the Jacobian of the transform."""
+        densities: Array = np.log(self.stretch(values))
         for rows, family, arguments in self._priors:
-            total += _log_density(family, arguments, values[rows]).sum(axis=0)
-        return total
+            densities[rows] += _log_density(family, arguments, values[rows])
+        return densities
 
 
 def _grouped(parameters: Sequence[Parameter]) -> list[tuple[list[int], str, tuple[Any, ...]]]:

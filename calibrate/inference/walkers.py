@@ -47,7 +47,8 @@ class Walkers:
             if not (lost := ~(density > least)).any():
                 return points.T.copy()
             offsets = scatter(problem, curvature, count, self._random)[0] - curvature.centre
-            points[:, lost] = (centres + reach * offsets)[:, lost]
+            trials = centres + reach * offsets
+            points[:, lost] = (2 * problem.space.clip(trials) - trials)[:, lost]  # mirrored inside
             density[lost] = problem.log_posterior(points[:, lost])
         raise FitError(
             f"MCMC found nowhere to start near the best fit of {problem.model.name}. "

@@ -70,6 +70,42 @@ def test_many_parameters_on_a_thin_bent_ridge_have_their_exact_posterior(ridge):
         assert stats.ks_2samp(drawn[name], values[kept]).statistic < 0.03, name
 
 
+@pytest.mark.parametrize("idle", [0, 12])
+def test_modes_on_their_bounds_have_their_exact_posterior(write, idle):
+    priors = {"a": "exponential(3)", "b": "uniform(0, 1)", "c": "beta(1, 5)", "d": "exponential(1)"}
+    priors |= {f"idle{number}": "normal(0, 1)" for number in range(idle)}
+    text = "".join(f'parameters.{name} = {{ prior = "{it}" }}\n' for name, it in priors.items())
+    text += (
+        'title = "Pressed"\ncompartments.Y = 1\nflows.out = { from = "Y", per_capita = "0.1" }\n'
+    )
+    stocks = {"x": "a + b", "y": "c", "z": "d"}
+    text += "".join(f'outputs.{n} = {{ stock = "{s}", spread = 0.3 }}\n' for n, s in stocks.items())
+    table = pd.DataFrame({"time": [1, 2], "x": 0.1, "y": -0.2, "z": -0.1})
+    fitted = calibrate.fit(table, write("pressed.toml", text), method="mcmc", max_steps=1000)
+    assert fitted.estimates[0].converged
+    random, size = np.random.default_rng(1), 400_000
+    a, b = random.exponential(1 / 3, size), random.random(size)
+    c, d = random.beta(1, 5, size), random.exponential(1, size)
+    for name, prior, gap in (
+        ("a", a, a + b - 0.1),
+        ("b", b, a + b - 0.1),
+        ("c", c, c + 0.2),
+        ("d", d, d + 0.1),
+    ):
+        exact = prior[random.random(size) < np.exp(-((gap / 0.3) ** 2))]
+        assert stats.ks_2samp(fitted.draws[name], exact).statistic < 0.04, name
+
+
+def test_mcmc_starts_from_many_bounds_that_have_no_prior(write):
+    text = 'title = "Rates"\ncompartments.Y = 1\nflows.out = { from = "Y", per_capita = "0.1" }\n'
+    for name in "abcdfg":
+        text += f"parameters.{name} = {{ value = 1, bounds = [0, inf] }}\n"
+        text += f'outputs.y{name} = {{ stock = "{name}", spread = 1 }}\n'
+    table = pd.DataFrame({"time": [1, 2, 3, 4]} | {f"y{name}": -0.1 for name in "abcdfg"})
+    draws = calibrate.fit(table, write("rates.toml", text), method="mcmc").draws
+    assert stats.kstest(draws["a"], stats.truncnorm(0.2, np.inf, -0.1, 0.5).cdf).statistic < 0.04
+
+
 def test_the_number_of_cores_changes_no_draw(ridge, monkeypatch):
     def draws(count):
         monkeypatch.setattr(cores, "available_cores", lambda: count)
@@ -129,6 +165,14 @@ def test_diagnostics_notice_a_stray_ensemble_and_a_stuck_walker():
 )
 def test_convergence_needs_every_rule(ess, r_hat, length, converged):
     assert Convergence((9000, ess), (1, r_hat), length, 4, 32, 100, 2000).converged == converged
+
+
+def test_a_run_that_stops_short_names_its_rule_and_the_steps_that_it_lacks():
+    def said(length):
+        return str(Convergence((9000,), (1,), length, 4, 32, 100, 2000))
+
+    assert "lacks a length of 25 autocorrelation times, and needs about 30 more steps" in said(20)
+    assert ["far more" in said(length) for length in (20, 2)] == [False, True]
 
 
 def test_the_differential_move_alone_keeps_its_target():
