@@ -48,8 +48,8 @@ def log_density(problem, values):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--warm-up", type=int, default=300, help="for each of NUTS's two chains")
-    parser.add_argument("--draws", type=int, default=2000, help="likewise")
+    parser.add_argument("--warm-up", type=int, default=250, help="for each of NUTS's two chains")
+    parser.add_argument("--draws", type=int, default=1500, help="likewise")
     parser.add_argument("--depth", type=int, default=10, help="of NUTS's tree")
     parser.add_argument("--max-steps", type=int, default=Settings.max_steps, help="calibrate's")
     options = parser.parse_args()

@@ -23,7 +23,7 @@ def within_width(table: pd.DataFrame, width: int) -> Iterator[Table]:
 
     keys = list(cells.columns[:1])
     for name in cells.columns[1:]:  # as many as tell the rows apart
-        if not cells.duplicated(keys).any() or needed([*keys, name]) > width // 2:
+        if not cells.duplicated(keys).any() or needed([*keys, name]) > 2 * width // 3:
             break
         keys.append(name)
     group = list(keys)

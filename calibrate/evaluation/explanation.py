@@ -28,8 +28,8 @@ _TEMPLATES = {
     "not_comparable": "Left out of the comparison by AICc, as their likelihoods are of another "
     "kind or could not be found: {models}.",
     "beats_constant": "Clearly better than a constant {aspect}: {models}.",
-    "adds_nothing": "Add nothing to a constant that these data can show, in fit, in forecasts or "
-    "in the bare curve: {models}.",
+    "adds_nothing": "These models add nothing to a constant that the data can show, in fit, in "
+    "forecasts or in the bare curve: {models}.",
 }
 
 

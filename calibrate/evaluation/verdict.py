@@ -39,7 +39,8 @@ def _finding(code: str, **fields: object) -> Message:
 def on_forecasts(forecasts: pd.DataFrame) -> Iterator[Message]:
     """Which forecaster to use, and which the backtest cannot tell from the best."""
     overall = summarise(forecasts, ["model"]).dropna(subset="wis")
-    if overall.empty:
+    ranked = set(overall["model"])
+    if ranked <= {"naive"} and ranked != set(forecasts["model"]):
         yield _finding("nothing_ranked")
         return
     by_model = {str(name): rows for name, rows in forecasts.groupby("model")}

@@ -82,6 +82,8 @@ def load(
     Raises:
         InputError: A source cannot be read without guessing. The message says where and why.
     """
+    if any(isinstance(source, list | tuple) for source in sources):
+        raise InputError("load() takes each source as an argument of its own. Write load(*files).")
     sources = sources or (BUILT_IN,)
     has_built_in = any(map(is_built_in, sources))
     if edition is not None and not has_built_in:

@@ -39,6 +39,8 @@ def test_help_shows_every_keyword_and_the_result(verb):
         (lambda: calibrate.fit(since=2022), "`since`, `until` and `disrupted`"),
         (lambda: calibrate.forecast(model="naive", values={"beta": 1}), "Drop `values`, `free`"),
         (lambda: calibrate.forecast(from_run="nowhere"), "wrote with `out`"),
+        (lambda: calibrate.load(["a.csv", "b.csv"]), "Write load(*files)"),
+        (lambda: calibrate.fit(jobs=0), "`jobs` is 0"),
         (lambda: calibrate.simulate("sir", step=-1), "`step` is -1"),
     ],
 )

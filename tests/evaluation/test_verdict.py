@@ -7,6 +7,7 @@ from scipy import stats
 
 import calibrate
 from calibrate.evaluation.ranking import score_ratio
+from calibrate.evaluation.verdict import on_forecasts
 
 YEARS = np.arange(2000, 2020)
 NOISE = np.random.default_rng(3).lognormal(0, 0.02, len(YEARS))
@@ -108,3 +109,11 @@ def test_a_constant_sits_at_the_level_of_few_cases_in_any_population():
 def test_rounding_error_is_no_lead_over_a_constant(decay):
     data = pd.DataFrame({"year": range(2004, 2020), "cases": 1000, "population": 1e6})
     assert "bare curve on unseen" not in str(calibrate.compare(data, decay()).verdict)
+
+
+def test_naive_does_not_win_against_a_model_that_never_ran():
+    scored = calibrate.compare(models="naive", origins=2021).forecasts
+    failed = scored.assign(model="broken", failed=True)
+    findings = on_forecasts(pd.concat([scored, failed], ignore_index=True))
+    assert [each.code for each in findings] == ["nothing_ranked"]
+    assert "use" in [each.code for each in on_forecasts(scored)]
