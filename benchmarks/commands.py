@@ -1,7 +1,7 @@
 """Whole commands against a release that is installed beside this one.
 
 The two take turns, so that a machine's changing load falls on both, and only ratios within one run
-are reported. Each command first runs once untimed, to compile. Needs a Unix system.
+are reported. Each command first runs once untimed, to compile. Needs Linux.
 """
 
 import argparse
@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import venv
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ COMMANDS = {
     "forecast": "forecast",
     "lsq": "forecast --method lsq",
     "report": "forecast --out results",
+    "compare": "compare",
     "joint": "fit --joint --disrupted none --method mcmc --model",
 }
 
@@ -55,6 +57,20 @@ def installed(revision: str, home: Path) -> Path:
     return python
 
 
+def resident(pid: int) -> float:
+    """Megabytes of a process and its children. Pages that they share count once for each."""
+    try:
+        pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+        parents = {
+            p.parent.name: p.read_text().rpartition(")")[2].split()[1]
+            for p in Path("/proc").glob("[0-9]*/stat")
+        }
+    except OSError:  # one has just ended
+        return 0.0
+    children = (int(child) for child, parent in parents.items() if int(parent) == pid)
+    return pages * os.sysconf("SC_PAGE_SIZE") / 2**20 + sum(map(resident, children))
+
+
 def cost(python: Path, arguments: list[str], environment: dict[str, str]) -> Cost:
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as output:
         start = time.perf_counter()
@@ -65,14 +81,22 @@ def cost(python: Path, arguments: list[str], environment: dict[str, str]) -> Cos
             stdout=output,
             stderr=output,
         )
+        sizes, ended = [], threading.Event()
+
+        def watch() -> None:
+            while not ended.wait(0.5):
+                sizes.append(resident(process.pid))
+
+        threading.Thread(target=watch, daemon=True).start()
         _, status, usage = os.wait4(process.pid, 0)
+        ended.set()
         seconds, process.returncode = time.perf_counter() - start, status
         output.seek(0)
         said = output.read().decode()
     converged = "NOT CONVERGED" not in said
     if status and converged:
         sys.exit(f"{' '.join(arguments)} failed under {python}:\n{said}")
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    megabytes = max([usage.ru_maxrss / 2**10, *sizes])
     return Cost(seconds, usage.ru_utime + usage.ru_stime, megabytes, converged)
 
 
