@@ -50,6 +50,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--warm-up", type=int, default=250, help="for each of NUTS's two chains")
     parser.add_argument("--draws", type=int, default=1500, help="likewise")
+    parser.add_argument("--acceptance", type=float, default=0.8, help="that NUTS aims at")
     parser.add_argument("--depth", type=int, default=10, help="of NUTS's tree")
     parser.add_argument("--max-steps", type=int, default=Settings.max_steps, help="calibrate's")
     options = parser.parse_args()
@@ -69,6 +70,7 @@ def main():
         covariance=curvature.covariance * stretch * stretch.T,
         checked=checked.T,
         densities=log_density(ours.problem, checked),
+        acceptance=options.acceptance,
         plan=[options.warm_up, options.draws, options.depth],
     )
     sizes = np.array(ours.convergence.ess), effective_size(peer["draws"][:, :, None])

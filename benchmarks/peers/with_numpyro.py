@@ -157,6 +157,7 @@ def warmed(key):
         inverse_mass_matrix=given["covariance"] / np.outer(stretch, stretch),
         adapt_mass_matrix=False,  # so few draws would estimate a worse one than the curvature
         dense_mass=True,
+        target_accept_prob=float(given["acceptance"]),
         max_tree_depth=depth,
         rng_key=key,
     )
