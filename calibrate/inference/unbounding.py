@@ -37,7 +37,7 @@ def unbounded(
     margin = 0.3 * sd / np.sqrt(np.maximum(sd**2 * np.diag(curvature.precision)[:, None], 1))
     starts = space.values(np.clip(optima.rivals, space.lower + margin, space.upper - margin))
     around = space.values(space.clip(mode + sd * [-1, 1]))
-    scorings = {}
+    scorings: dict[int, _Scoring] = {}
     for row, scoring in enumerate(map(_Scoring.of, space.parameters)):
         if scoring and (np.abs(scoring.scores(starts[row])) < _FARTHEST).all():
             low, high = scoring.scores(around[row])
