@@ -103,6 +103,11 @@ class Convergence:
         return max(self._shortfalls.values())
 
     @property
+    def is_far_too_short(self) -> bool:
+        """Whether it must more than double to span enough autocorrelation times."""
+        return self.length < FEWEST_TIMES / 2
+
+    @property
     def converged(self) -> bool:
         return self.shortfall <= 1
 
@@ -123,7 +128,7 @@ class Convergence:
         doubt = " So short a run often needs far more steps than it can tell."
         return Message(
             "not_converged",
-            template + doubt if self.length < FEWEST_TIMES / 2 else template,
+            template + doubt if self.is_far_too_short else template,
             rules=" and ".join(rule for rule, ratio in self._shortfalls.items() if ratio > 1),
             more=math.ceil(self.steps * (self.shortfall - 1) / 10) * 10,
             **fields,

@@ -7,7 +7,6 @@ import numpy as np
 from calibrate.core.progress import progress
 from calibrate.inference.curvature import Curvature
 from calibrate.inference.diagnostics import (
-    FEWEST_TIMES,
     Convergence,
     autocorrelation_time,
     effective_size,
@@ -57,8 +56,8 @@ def sample(problem: Problem, optima: Optima, curvature: Curvature) -> tuple[Arra
                 points = draws.reshape(-1, len(problem.space)).T
                 return problem.space.values(points), convergence
             # With many parameters, one more lesson helps much, and any further one little.
-            is_poor = convergence.length < FEWEST_TIMES / 2
-            if more > convergence.steps and (spent == _FIRST_STEPS if refined else is_poor):
+            may_learn = spent == _FIRST_STEPS if refined else convergence.is_far_too_short
+            if may_learn and more > convergence.steps:
                 # The steps so far become warm-up for better proposals.
                 walkers.adapt(chains, _MOST_COMPONENTS)
                 more = _FIRST_STEPS if refined else more

@@ -115,8 +115,9 @@ class _Scored(Space):
         return self._with_scores(super().prior_residuals(values), values)
 
     def log_priors(self, values: Array) -> Array:
-        densities, rows = super().log_priors(values), list(self._scorings)
-        densities[rows] = -(self.points(values)[rows] ** 2) / 2
+        densities = super().log_priors(values)
+        for row, scoring in self._scorings.items():
+            densities[row] = -(scoring.scores(values[row]) ** 2) / 2
         return densities
 
     def _with_scores(self, array: Array, values: Array) -> Array:

@@ -12,9 +12,8 @@ import numpy as np
 
 from calibrate.solve import Array
 
-_POWERS = np.linspace(
-    0.4, 1.6, 25
-)  # 1 changes nothing; 0.5 and 1.5 make an exponential tail normal
+# 1 changes nothing; 0.5 and 1.5 make an exponential tail normal.
+_POWERS = np.linspace(0.4, 1.6, 25)
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,7 @@ def _plan_step(t: Lanes, end: float, breaks: Array, wanted: Lanes) -> tuple[Lane
 def _growth(error: Lanes) -> Lanes:
     """Of the step, given its squared error as a multiple of the tolerance's square.
 
-    The error goes with the step's fifth power. Exact roots would take a sixth of a solve's time.
+    The error goes with the step's fifth power. Exact roots are slow, and are not needed here.
     """
     growth = 0.87 * rough_power(magnitude(error), -1 / 10)
     return where_positive(growth - 0.1, where_positive(growth - 5.0, 5.0, growth), 0.1)
